@@ -1,0 +1,36 @@
+"""Compass sectors. A direction is where the wind comes from, in degrees clockwise from north."""
+
+import numpy as np
+
+POINTS = ("N", "NNE", "NE", "ENE", "E", "ESE", "SE", "SSE", "S", "SSW", "SW", "WSW", "W", "WNW", "NW", "NNW")
+
+
+def sector_centres(count: int) -> np.ndarray:
+    return np.arange(count) * 360 / count
+
+
+def sector_names(count: int) -> list[str]:
+    if len(POINTS) % count == 0:
+        return list(POINTS[:: len(POINTS) // count])
+    return [f"{centre:.4g}°" for centre in sector_centres(count)]
+
+
+def sector_of(direction: np.ndarray, count: int) -> np.ndarray:
+    """The sector of each direction. One on a border goes clockwise, whatever its rounding error."""
+    return np.floor(direction * count / 360 + 0.5 + 1e-9).astype(int) % count
+
+
+def angle_between(direction: np.ndarray, other: np.ndarray | float) -> np.ndarray:
+    """The turn from `other` to `direction`, from −180° to 180°."""
+    return (direction - other + 180) % 360 - 180
+
+
+def sector_shares(directions: np.ndarray, width: float, count: int) -> np.ndarray:
+    """How bins of `width` degrees around `directions` divide among the sectors, as (bin, sector).
+
+    Sharing by overlap keeps rounded directions from piling up in the sectors that hold more of the round numbers.
+    """
+    half_sector, half_bin = 180 / count, max(width, 1e-6) / 2
+    offset = angle_between(directions[:, None], sector_centres(count))
+    overlap = np.clip(np.minimum(offset + half_bin, half_sector) - np.maximum(offset - half_bin, -half_sector), 0, None)
+    return overlap / overlap.sum(axis=1, keepdims=True)
