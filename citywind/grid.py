@@ -1,0 +1,109 @@
+"""North-up grids of square pixels in a metric CRS."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from typing import Self, TypeAlias
+
+import numpy as np
+from rasterio.transform import Affine
+
+Bounds: TypeAlias = tuple[float, float, float, float]
+"""West, south, east, north."""
+
+
+def overlap(first: Bounds, second: Bounds) -> Bounds | None:
+    west, south = max(first[0], second[0]), max(first[1], second[1])
+    east, north = min(first[2], second[2]), min(first[3], second[3])
+    return (west, south, east, north) if west < east and south < north else None
+
+
+def envelope(boxes: np.ndarray | list[Bounds]) -> Bounds:
+    west, south, east, north = np.asarray(boxes).T
+    return float(np.nanmin(west)), float(np.nanmin(south)), float(np.nanmax(east)), float(np.nanmax(north))
+
+
+def touching(boxes: np.ndarray, bounds: Bounds) -> np.ndarray:
+    """The indices of the boxes that overlap `bounds`."""
+    west, south, east, north = bounds
+    return np.flatnonzero((boxes[:, 0] < east) & (boxes[:, 2] > west) & (boxes[:, 1] < north) & (boxes[:, 3] > south))
+
+
+def area(bounds: Bounds) -> float:
+    return (bounds[2] - bounds[0]) * (bounds[3] - bounds[1])
+
+
+@dataclass(frozen=True)
+class Grid:
+    crs: str
+    west: float
+    north: float
+    pixel: float
+    rows: int
+    cols: int
+
+    @classmethod
+    def covering(cls, crs: str, bounds: Bounds, pixel: float) -> Self:
+        """The smallest grid over `bounds` whose corners lie on multiples of the pixel size."""
+        west, south = (math.floor(edge / pixel + 1e-6) for edge in bounds[:2])
+        east, north = (math.ceil(edge / pixel - 1e-6) for edge in bounds[2:])
+        return cls(crs, west * pixel, north * pixel, pixel, max(north - south, 1), max(east - west, 1))
+
+    @property
+    def shape(self) -> tuple[int, int]:
+        return self.rows, self.cols
+
+    @property
+    def bounds(self) -> Bounds:
+        return self.west, self.north - self.rows * self.pixel, self.west + self.cols * self.pixel, self.north
+
+    @property
+    def centre(self) -> tuple[float, float]:
+        return self.west + self.cols * self.pixel / 2, self.north - self.rows * self.pixel / 2
+
+    @property
+    def transform(self) -> Affine:
+        return Affine(self.pixel, 0, self.west, 0, -self.pixel, self.north)
+
+    @property
+    def x(self) -> np.ndarray:
+        return self.west + (np.arange(self.cols) + 0.5) * self.pixel
+
+    @property
+    def y(self) -> np.ndarray:
+        return self.north - (np.arange(self.rows) + 0.5) * self.pixel
+
+    def centres(self) -> tuple[np.ndarray, np.ndarray]:
+        """x and y of every pixel."""
+        x, y = np.meshgrid(self.x, self.y)
+        return x, y
+
+    def index(self, x: np.ndarray | float, y: np.ndarray | float) -> tuple[np.ndarray, np.ndarray]:
+        """The row and column that hold each point, whether or not they lie on the grid."""
+        return np.floor((self.north - y) / self.pixel).astype(int), np.floor((x - self.west) / self.pixel).astype(int)
+
+    def window(self, row: int, col: int, rows: int, cols: int) -> Self:
+        west, north = self.west + col * self.pixel, self.north - row * self.pixel
+        return replace(self, west=west, north=north, rows=rows, cols=cols)
+
+    def padded(self, pixels: int) -> Self:
+        return self.window(-pixels, -pixels, self.rows + 2 * pixels, self.cols + 2 * pixels)
+
+    def subdivided(self, parts: int) -> Self:
+        return replace(self, pixel=self.pixel / parts, rows=self.rows * parts, cols=self.cols * parts)
+
+    def offset_in(self, other: "Grid") -> tuple[int, int]:
+        """The row and column of `other` at which this grid starts."""
+        return round((other.north - self.north) / other.pixel), round((self.west - other.west) / other.pixel)
+
+    def slices_in(self, other: "Grid") -> tuple[slice, slice]:
+        """The part of an array on `other` that this grid covers. Their pixel sizes may differ."""
+        row, col = self.offset_in(other)
+        rows, cols = (round(count * self.pixel / other.pixel) for count in self.shape)
+        return slice(row, row + rows), slice(col, col + cols)
+
+    def tiles(self, side: int) -> Iterator[Self]:
+        """Windows of at most `side` pixels square that cover the grid, in reading order."""
+        for row in range(0, self.rows, side):
+            for col in range(0, self.cols, side):
+                yield self.window(row, col, min(side, self.rows - row), min(side, self.cols - col))

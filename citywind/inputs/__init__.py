@@ -1,0 +1,1 @@
+"""Files as users have them, turned into checked objects in one metric CRS. All format quirks end here."""

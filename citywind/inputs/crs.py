@@ -1,0 +1,111 @@
+"""Coordinate systems: naming them, moving between them, and choosing one that measures true metres."""
+
+from functools import lru_cache
+
+import numpy as np
+import pyproj
+
+from citywind.errors import InputError
+from citywind.grid import Bounds
+
+LONLAT = "EPSG:4326"
+FOOT = 0.3048
+_WORST_SCALE_ERROR = 0.01
+_WORST_TURN = 10.0  # degrees between grid north and true north
+
+
+@lru_cache
+def named_crs(definition: str | None) -> str | None:
+    """The horizontal CRS, as EPSG:n where it has a code, so that equal systems compare equal."""
+    if not definition:
+        return None
+    crs = pyproj.CRS(definition)
+    crs = crs.sub_crs_list[0] if crs.is_compound else crs
+    crs = crs.source_crs if crs.is_bound and crs.source_crs else crs
+    if not (crs.is_projected or crs.is_geographic) or crs.name.lower().startswith("undefined"):
+        return None
+    code = crs.to_2d().to_epsg()
+    return f"EPSG:{code}" if code else crs.to_wkt()
+
+
+def user_crs(text: str | None) -> str | None:
+    try:
+        return named_crs(f"EPSG:{text}" if text and text.isdigit() else text)
+    except pyproj.exceptions.CRSError:
+        raise InputError(f"--crs {text} is not a known CRS. Give its EPSG code, such as EPSG:27700.") from None
+
+
+def crs_title(crs: str) -> str:
+    return crs if crs.startswith("EPSG:") else pyproj.CRS(crs).name
+
+
+@lru_cache
+def height_unit(definition: str) -> tuple[float, bool]:
+    """Metres per unit of height, and whether the CRS says so or its map unit stands in."""
+    crs = pyproj.CRS(definition)
+    for axis in crs.axis_info:
+        if axis.direction == "up":
+            return axis.unit_conversion_factor, True
+    return (crs.axis_info[0].unit_conversion_factor if crs.is_projected else 1.0), False
+
+
+@lru_cache
+def _transformer(source: str, target: str) -> pyproj.Transformer:
+    return pyproj.Transformer.from_crs(source, target, always_xy=True)
+
+
+def move(x: np.ndarray | float, y: np.ndarray | float, source: str, target: str) -> tuple[np.ndarray, np.ndarray]:
+    if source != target:
+        x, y = _transformer(source, target).transform(x, y)
+    return np.asarray(x), np.asarray(y)
+
+
+def move_bounds(bounds: Bounds, source: str, target: str) -> Bounds:
+    if source == target:
+        return bounds
+    try:
+        return _transformer(source, target).transform_bounds(*bounds)
+    except pyproj.exceptions.ProjError:
+        return np.inf, np.inf, np.inf, np.inf
+
+
+def lonlat(x: float, y: float, crs: str) -> tuple[float, float]:
+    longitude, latitude = move(x, y, crs, LONLAT)
+    return float(longitude), float(latitude)
+
+
+def centre_lonlat(bounds: Bounds, crs: str) -> tuple[float, float]:
+    return lonlat((bounds[0] + bounds[2]) / 2, (bounds[1] + bounds[3]) / 2, crs)
+
+
+def whereabouts(bounds: Bounds, crs: str) -> str:
+    """Where something lies, in its own coordinates and on the globe."""
+    longitude, latitude = centre_lonlat(bounds, crs)
+    west, south, east, north = (f"{edge:.7g}" if abs(edge) < 1e6 else f"{edge:.0f}" for edge in bounds)
+    place = f"{abs(latitude):.3f}°{'NS'[latitude < 0]} {abs(longitude):.3f}°{'EW'[longitude < 0]}"
+    place = place if abs(latitude) <= 90 else "nowhere on Earth"
+    return f"x {west} to {east}, y {south} to {north} in {crs_title(crs)} ({place})"
+
+
+def _local_axes(x: float, y: float, crs: str) -> list[tuple[float, float]]:
+    """The true bearing and ground length of one unit along x, and along y."""
+    start, globe = lonlat(x, y, crs), pyproj.Geod(ellps="WGS84")
+    steps = [globe.inv(*start, *lonlat(x + east, y + north, crs)) for east, north in ((100, 0), (0, 100))]
+    return [(bearing, length / 100) for bearing, _, length in steps]
+
+
+def grid_north(x: float, y: float, crs: str) -> float:
+    """The true bearing of the grid's north, in degrees."""
+    return _local_axes(x, y, crs)[1][0]
+
+
+def working_crs(bounds: Bounds, crs: str, name: str) -> str:
+    """`crs` itself if it measures true metres here, with north near the top; or else the local UTM zone."""
+    longitude, latitude = centre_lonlat(bounds, crs)
+    if not (abs(latitude) <= 90 and abs(longitude) <= 360):
+        raise InputError(f"{name} lies at {whereabouts(bounds, crs)}, so that CRS is wrong. Give it the right one.")
+    if pyproj.CRS(crs).is_projected and crs != "EPSG:3857":
+        (_, along_x), (turn, along_y) = _local_axes((bounds[0] + bounds[2]) / 2, (bounds[1] + bounds[3]) / 2, crs)
+        if max(abs(along_x - 1), abs(along_y - 1)) < _WORST_SCALE_ERROR and abs(turn) < _WORST_TURN:
+            return crs
+    return f"EPSG:{(32601 if latitude >= 0 else 32701) + int((longitude + 180) % 360 // 6)}"

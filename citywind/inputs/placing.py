@@ -1,0 +1,83 @@
+"""Checks on where layers lie, from their headers alone."""
+
+from collections.abc import Sequence
+from typing import Protocol
+
+import numpy as np
+
+from citywind.errors import InputError
+from citywind.grid import Bounds, Grid, area, envelope, overlap
+from citywind.inputs.crs import crs_title, whereabouts
+from citywind.inputs.files import File
+from citywind.inputs.notes import Notes
+from citywind.inputs.rasters import RasterFile
+
+LONGEST_SIDE = 200_000.0  # m
+MOST_PIXELS = 2e10
+MOST_CELL_SECTORS = 6e6
+
+
+class Located(Protocol):
+    @property
+    def file(self) -> File: ...
+    @property
+    def crs(self) -> str | None: ...
+    @property
+    def bounds(self) -> Bounds: ...
+
+
+def fallback_crs(chosen: str | None, files: Sequence[Located]) -> str:
+    """The CRS for files that carry none: the user's, or else that of the first file that has one."""
+    found = chosen or next((file.crs for file in files if file.crs), None)
+    if found is None:
+        raise InputError(f"{files[0].file} has no CRS, and no other input has one. Give it, as in --crs EPSG:27700.")
+    return found
+
+
+def note_missing_crs(files: Sequence[Located], assumed: str, notes: Notes) -> None:
+    if bare := [file for file in files if file.crs is None]:
+        which = (
+            f"{bare[0].file.name} carries"
+            if len(bare) == 1
+            else f"{bare[0].file.name} and {len(bare) - 1:,} more carry"
+        )
+        notes.assume(f"{which} no CRS, so {crs_title(assumed)} is taken (see --crs).")
+
+
+def refuse_pictures(rasters: list[RasterFile], wanted: str) -> None:
+    for raster in rasters:
+        if raster.is_picture:
+            raise InputError(f"{raster.file} is a picture, not {wanted}. Download the data itself, as a GeoTIFF.")
+
+
+def require_overlap(name: str, bounds: Bounds, other_name: str, other: Bounds, crs: str) -> float:
+    """The share of `other` that `bounds` covers, which must not be none."""
+    shared = overlap(bounds, other)
+    if shared is None:
+        raise InputError(
+            f"{name} and {other_name} do not overlap. The first lies at {whereabouts(bounds, crs)}, the second at "
+            f"{whereabouts(other, crs)}. Check that they show the same place, and each one's CRS."
+        )
+    return area(shared) / area(other)
+
+
+def refuse_sprawl(boxes: np.ndarray, names: Sequence[object]) -> None:
+    west, south, east, north = envelope(boxes)
+    if not max(east - west, north - south) <= LONGEST_SIDE:
+        centres = (boxes[:, :2] + boxes[:, 2:]) / 2
+        furthest = names[int(np.abs(centres - np.median(centres, axis=0)).sum(axis=1).argmax())]
+        raise InputError(
+            f"The data span {(east - west) / 1000:,.0f} by {(north - south) / 1000:,.0f} km, past the limit of "
+            f"{LONGEST_SIDE / 1000:.0f} km a side. {furthest} lies furthest out: remove what is stray, or map in parts."
+        )
+
+
+def refuse_oversize(cells: Grid, pixel: float, sectors: int) -> None:
+    pixels, values = area(cells.bounds) / pixel**2, cells.rows * cells.cols * sectors
+    if pixels > MOST_PIXELS:
+        raise InputError(f"The city has {pixels:.2g} pixels, past the limit of {MOST_PIXELS:.0g}. Raise --pixel.")
+    if values > MOST_CELL_SECTORS:
+        raise InputError(
+            f"The city has {values:,} cells × sectors, past the limit of {MOST_CELL_SECTORS:,.0f}. "
+            "Raise --cell, lower --sectors, or map it in parts."
+        )

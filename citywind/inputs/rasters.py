@@ -1,0 +1,131 @@
+"""Raster files: finding them, reading their headers, and refusing what cannot hold heights."""
+
+import math
+import re
+import warnings
+from collections.abc import Iterator
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import contextmanager
+from dataclasses import dataclass
+
+import numpy as np
+import rasterio
+from rasterio.enums import ColorInterp, MaskFlags
+from rasterio.errors import NotGeoreferencedWarning, RasterioError
+from rasterio.transform import Affine
+from rasterio.windows import Window
+
+from citywind.errors import InputError
+from citywind.grid import Bounds, envelope
+from citywind.inputs.crs import FOOT, named_crs
+from citywind.inputs.files import File, find_files
+
+RASTER_SUFFIXES = (".tif", ".tiff", ".asc", ".vrt", ".img", ".bil", ".flt")
+_BAND_UNITS = {
+    "m": 1.0,
+    "met": 1.0,
+    "ft": FOOT,
+    "foot": FOOT,
+    "feet": FOOT,
+    "us ": 1200 / 3937,
+    "cm": 0.01,
+    "mm": 0.001,
+}
+
+
+@dataclass(frozen=True)
+class RasterFile:
+    file: File
+    definition: str | None  # the CRS as the file writes it, vertical part and all
+    crs: str | None
+    transform: Affine
+    rows: int
+    cols: int
+    nodata: float
+    scale: float
+    offset: float
+    unit: float | None  # metres per unit, if the band says
+    has_mask: bool
+    is_picture: bool
+
+    @property
+    def bounds(self) -> Bounds:
+        a, b, c, d, e, f = self.transform[:6]
+        corners = [(a * col + b * row + c, d * col + e * row + f) for col in (0, self.cols) for row in (0, self.rows)]
+        return envelope([(*corner, *corner) for corner in corners])
+
+
+@contextmanager
+def opened(file: File) -> Iterator[rasterio.DatasetReader]:
+    # Probing for sidecars is quicker than listing a folder of thousands of tiles at every open.
+    options = {"GDAL_DISABLE_READDIR_ON_OPEN": "TRUE", "CPL_VSIL_GZIP_WRITE_PROPERTIES": "NO"}
+    try:
+        with rasterio.Env(**options), rasterio.open(file.gdal_path) as dataset:
+            yield dataset
+    except RasterioError as error:
+        raise InputError(
+            f"{file} cannot be read as a raster: it is truncated, damaged or of another kind "
+            f"({error.__cause__ or error}). Download it again, or leave it out."
+        ) from None
+
+
+def _band_unit(text: str | None) -> float | None:
+    spelled = (text or "").lower()
+    return _BAND_UNITS.get(spelled) or _BAND_UNITS.get(spelled[:3])
+
+
+def _header(file: File) -> RasterFile:
+    with opened(file) as dataset:
+        if dataset.count == 0:
+            raise InputError(f"{file} holds several rasters. Save the one you want as a GeoTIFF.")
+        is_picture = dataset.driver in ("JPEG", "GIF", "BMP") or (
+            dataset.dtypes[0] == "uint8"
+            and (dataset.count > 2 or dataset.driver == "PNG" or dataset.colorinterp[0] == ColorInterp.palette)
+        )
+        if dataset.transform.is_identity and not is_picture:
+            raise InputError(f"{file} does not say where it lies. Put its world file (.tfw) beside it.")
+        # A download that was cut short lacks its last block.
+        dataset.read(1, window=Window(dataset.width - 1, dataset.height - 1, 1, 1))
+        definition = dataset.crs.to_wkt() if dataset.crs else None
+        return RasterFile(
+            file=file,
+            definition=definition,
+            crs=named_crs(definition),
+            transform=dataset.transform,
+            rows=dataset.height,
+            cols=dataset.width,
+            nodata=math.nan if dataset.nodata is None else dataset.nodata,
+            scale=dataset.scales[0],
+            offset=dataset.offsets[0],
+            unit=_band_unit(dataset.units[0]),
+            has_mask=MaskFlags.per_dataset in dataset.mask_flag_enums[0],
+            is_picture=is_picture or dataset.colorinterp[0] == ColorInterp.red,
+        )
+
+
+def _of_one_product(files: list[File], role: str) -> list[File]:
+    """A download may hold surface and terrain tiles together, or tiles and a VRT over them."""
+
+    def named(product: str) -> list[File]:
+        return [
+            file for file in files if re.search(product, "/".join(str(file).lower().replace("\\", "/").split("/")[-2:]))
+        ]
+
+    surface, terrain = named(r"dsm(?!.*dtm)"), named(r"dtm(?!.*dsm)")
+    if surface and terrain and role in ("dsm", "dtm"):
+        files = surface if role == "dsm" else terrain
+    return [file for file in files if not file.has_suffix(".vrt")] or files
+
+
+def find_rasters(source: str, role: str) -> list[RasterFile]:
+    files = _of_one_product(find_files(source, RASTER_SUFFIXES, "rasters"), role)
+    with warnings.catch_warnings(action="ignore", category=NotGeoreferencedWarning), ThreadPoolExecutor(4) as pool:
+        return list(pool.map(_header, files))
+
+
+def read_block(raster: RasterFile, window: Window) -> np.ndarray:
+    with opened(raster.file) as dataset:
+        values = dataset.read(1, window=window, out_dtype="float32")
+        if raster.has_mask:
+            values[dataset.read_masks(1, window=window) == 0] = np.nan
+    return values

@@ -1,0 +1,62 @@
+"""The compiled loops that put raster values on the working grid."""
+
+import numba
+import numpy as np
+
+_LOWEST, _HIGHEST = -500.0, 9000.0  # no ground or roof lies outside these, in metres
+_TIE = 1e-6  # a pixel centre on a source pixel's edge takes the next one, whatever the rounding
+
+
+@numba.njit(nogil=True, cache=True)
+def paste(target: np.ndarray, values: np.ndarray, nodata: float, scale: float, offset: float, is_height: bool) -> None:
+    """Copy scaled values into the gaps of `target`, leaving out nodata whether it is declared or not."""
+    missing, gain, shift = np.float32(nodata), np.float32(scale), np.float32(offset)
+    highest = np.float32(_HIGHEST if is_height else 1e30)
+    for row in range(values.shape[0]):
+        for col in range(values.shape[1]):
+            raw = values[row, col]
+            value = raw * gain + shift
+            is_code = (raw == missing) | (raw == -9999) | (raw == -32768) | (raw == 32767) | (raw == 65535)
+            if (value > _LOWEST) & (value < highest) & (not is_code) & np.isnan(target[row, col]):
+                target[row, col] = value
+
+
+@numba.njit(nogil=True, cache=True, inline="always")
+def _bilinear(source: np.ndarray, y: float, x: float) -> float:
+    """Interpolate among those of the four nearest pixels that have data."""
+    row, col = int(y - 0.5), int(x - 0.5)
+    down, right = y - 0.5 - row, x - 0.5 - col
+    total = weights = 0.0
+    for below in range(2):
+        for beside in range(2):
+            value = source[row + below, col + beside]
+            if not np.isnan(value):
+                weight = (down if below else 1 - down) * (right if beside else 1 - right)
+                total += weight * value
+                weights += weight
+    return total / weights
+
+
+@numba.njit(nogil=True, cache=True)
+def sample(
+    target: np.ndarray, source: np.ndarray, nodes: np.ndarray, spacing: int, start: tuple[int, int], bilinear: bool
+) -> None:
+    """Fill the gaps of `target` from `source`.
+
+    `nodes` holds the source (row, col) of every `spacing`-th target pixel corner; `start` is the target's place in them.
+    """
+    line = np.empty((nodes.shape[1], 2))
+    for row in range(target.shape[0]):
+        node_row, down = divmod((row + start[0] + 0.5) / spacing, 1.0)
+        line[:] = nodes[int(node_row)] * (1 - down) + nodes[int(node_row) + 1] * down
+        for col in range(target.shape[1]):
+            if not np.isnan(target[row, col]):
+                continue
+            position = (col + start[1] + 0.5) / spacing
+            node = int(position)
+            right = position - node
+            y = line[node, 0] + (line[node + 1, 0] - line[node, 0]) * right
+            x = line[node, 1] + (line[node + 1, 1] - line[node, 1]) * right
+            if 1 <= y < source.shape[0] - 1 and 1 <= x < source.shape[1] - 1:
+                nearest = source[int(y + _TIE), int(x + _TIE)]
+                target[row, col] = _bilinear(source, y, x) if bilinear and not np.isnan(nearest) else nearest

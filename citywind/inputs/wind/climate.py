@@ -1,0 +1,152 @@
+"""The wind climate per cell and sector, from whatever --wind and --rose name."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from citywind.errors import InputError
+from citywind.grid import Grid
+from citywind.inputs.crs import grid_north, lonlat
+from citywind.inputs.files import File, find_files
+from citywind.inputs.notes import Notes
+from citywind.inputs.rasters import RASTER_SUFFIXES
+from citywind.inputs.wind import mean_maps
+from citywind.inputs.wind.records import RECORD_SUFFIXES, Reading
+from citywind.inputs.wind.roses import Rose, read_rose
+from citywind.physics.arrays import where
+from citywind.physics.compass import sector_names
+from citywind.physics.constants import OPEN_ROUGHNESS, REGIONAL_HEIGHT, WEIBULL_SHAPE
+from citywind.physics.energy import weibull_shape
+from citywind.physics.profile import regional_wind_speed
+from citywind.settings import Settings, WindOptions
+
+_SLOWEST, _FASTEST, _UNUSUALLY_FAST = 0.3, 20.0, 10.0  # long-term means, m/s
+_SAMPLES_FOR_SHAPE = 100
+_NOTICEABLE_TURN = 2.0  # degrees; less moves under 5% of a 45° sector
+
+
+@dataclass(frozen=True)
+class Climate:
+    """`regional_speed` is the mean at 10 m over open terrain, per cell. The rest are per sector."""
+
+    regional_speed: np.ndarray
+    frequency: np.ndarray
+    speed_share: np.ndarray
+    weibull_shape: np.ndarray
+
+
+def _read_mean_map(source: str, file: File, grid: Grid | None, crs: str | None, notes: Notes) -> np.ndarray:
+    if grid is None:
+        raise InputError(f"{source} is a map of the wind. For one site, give its mean in m/s or a record.")
+    is_text = mean_maps.is_noabl_text(file)
+    speeds = (
+        mean_maps.read_noabl(file, grid)
+        if is_text
+        else mean_maps.read_mean_raster(source, grid, crs or grid.crs, notes)
+    )
+    speeds = mean_maps.without_gaps(speeds, source, grid, notes)
+    if is_text or "noabl" in file.name.lower():
+        notes.assume(
+            f"{file.name} is NOABL, which reads high in cities, so it is multiplied by {mean_maps.NOABL_FACTOR}."
+        )
+        return speeds * mean_maps.NOABL_FACTOR
+    return speeds
+
+
+def _describe(rose: Rose) -> str:
+    return rose.kind + (f", {rose.samples:,} readings ({rose.missing:,} missing)" if rose.samples else "")
+
+
+def reading_for(options: WindOptions, grid: Grid | None, notes: Notes) -> Reading:
+    place = lonlat(*grid.centre, grid.crs) if grid else None
+    return Reading(options.speed_column, options.direction_column, options.wind_unit, place, notes=notes)
+
+
+def read_regional_wind(
+    options: WindOptions, grid: Grid | None, assumed_crs: str | None, notes: Notes
+) -> tuple[np.ndarray, Rose | None]:
+    """The mean at 10 m over open terrain on each cell of the grid, and the directions if the source has any."""
+    source, rose, height, kind = options.wind, None, None, "a long-term mean"
+    if isinstance(source, str):
+        file = find_files(source, RECORD_SUFFIXES + RASTER_SUFFIXES, "wind records or rasters")[0]
+        if file.has_suffix(*RASTER_SUFFIXES) or mean_maps.is_noabl_text(file):
+            speeds, kind = _read_mean_map(source, file, grid, assumed_crs, notes), "a map of means"
+            height = mean_maps.noabl_height(file)
+        else:
+            rose = read_rose(source, reading_for(options, grid, notes))
+            speeds, height, kind = np.array(rose.mean_speed), rose.height, _describe(rose)
+            if np.isnan(speeds):
+                raise InputError(f"{source} has directions but no speeds. Give it as --rose, and a mean as --wind.")
+    else:
+        speeds = np.array(source, float)
+    if not _SLOWEST <= speeds.min() <= speeds.max() <= _FASTEST:
+        worst = speeds.max() if speeds.max() > _FASTEST else speeds.min()
+        raise InputError(
+            f"--wind {source} gives a long-term mean of {worst:.3g} m/s, which is impossible: real ones lie between "
+            f"{_SLOWEST} and {_FASTEST:g}. Give it in m/s, or name a table's unit with --wind-unit."
+        )
+    height = options.wind_height or height or REGIONAL_HEIGHT
+    if height < 2 * options.wind_roughness:
+        raise InputError(
+            f"A wind at {height:g} m lies inside its own roughness. Check --wind-height and --wind-roughness."
+        )
+    regional = regional_wind_speed(speeds, height, options.wind_roughness)
+    notes.inputs["wind"] = f"{kind}: {speeds.mean():.2f} m/s at {height:g} m"
+    is_standard = (height, options.wind_roughness) == (REGIONAL_HEIGHT, OPEN_ROUGHNESS)
+    notes.assume(
+        f"The wind was measured at {height:g} m over a roughness length of {options.wind_roughness:g} m"
+        + ("" if is_standard else f", which is {regional.mean():.2f} m/s at 10 m over open country")
+        + " (see --wind-height and --wind-roughness)."
+    )
+    if regional.mean() > _UNUSUALLY_FAST:
+        notes.warn(f"A regional wind of {regional.mean():.1f} m/s is rare. Check that it is not in knots or km/h.")
+    if rose and rose.samples and rose.missing > rose.samples / 4:
+        notes.warn(f"{rose.missing / (rose.missing + rose.samples):.0%} of the wind record is missing.")
+    return np.broadcast_to(regional, grid.shape if grid else ()), rose
+
+
+def weibull_shapes(rose: Rose | None, count: int, turn: float, chosen: float | None, notes: Notes) -> np.ndarray:
+    """Per sector, the k that keeps the energy of the climate's own speeds."""
+    is_short = rose is not None and rose.samples is not None and rose.samples < _SAMPLES_FOR_SHAPE
+    if chosen or rose is None or is_short or not rose.moments[:, 2].sum() > 0:
+        notes.assume(f"Speeds follow a Weibull distribution with k = {chosen or WEIBULL_SHAPE:g} (see --weibull-k).")
+        return np.full(count, chosen or WEIBULL_SHAPE)
+    frequency, speed, cube = rose.by_sector(count, turn)
+    overall = weibull_shape(frequency @ speed, frequency @ cube)
+    is_known = (speed > 0) & (frequency * (rose.samples or 1e9) >= _SAMPLES_FOR_SHAPE)
+    shapes = where(is_known, weibull_shape(where(is_known, speed, 1), cube), overall)
+    notes.assume(f"Speeds follow Weibull distributions fitted to the climate, with k about {frequency @ shapes:.2f}.")
+    return shapes
+
+
+def read_climate(settings: Settings, grid: Grid, assumed_crs: str, notes: Notes) -> Climate:
+    regional, own_rose = read_regional_wind(settings, grid, assumed_crs, notes)
+    count, rose = settings.sectors, own_rose
+    if settings.rose:
+        reading = reading_for(settings, grid, notes)
+        # The column and unit flags describe --wind when that is a table of its own.
+        is_apart = own_rose is not None and settings.rose != settings.wind
+        rose = read_rose(settings.rose, Reading(lonlat=reading.lonlat, notes=notes) if is_apart else reading)
+        if not rose.directed_share:
+            raise InputError(f"{settings.rose} holds no wind directions. Give another record as --rose, or none.")
+    turn = grid_north(*grid.centre, grid.crs)
+    turn = turn if abs(turn) >= _NOTICEABLE_TURN else 0.0
+    frequency, share = np.full(count, 1 / count), np.ones(count)
+    if rose and rose.directed_share:
+        frequency, speed, _ = rose.by_sector(count, turn)
+        if np.isnan(speed).any() and own_rose and own_rose.directed_share:
+            speed = own_rose.by_sector(count, turn)[1]
+        if frequency @ speed > 0:
+            # A sector that the wind never blows from keeps the mean, so that its map still shows its exposure.
+            speed = np.where(speed > 0, speed, frequency @ speed)
+            share = speed / (frequency @ speed)
+        commonest = f"most often from {sector_names(count)[frequency.argmax()]} ({frequency.max():.0%})"
+        notes.inputs["rose"] = f"{_describe(rose)}: {commonest}"
+        if turn:
+            notes.assume(f"Grid north is {turn:+.1f}° from true north, so the rose is turned to match the sectors.")
+        if rose.directed_share < 0.5:
+            notes.warn(f"Only {rose.directed_share:.0%} of the wind has a direction. The rest is shared like it.")
+    else:
+        notes.warn("No wind directions were given, so every sector has an equal share. Give --rose to weight them.")
+    with_speeds = rose if rose and np.isfinite(rose.moments).all() else own_rose
+    return Climate(regional, frequency, share, weibull_shapes(with_speeds, count, turn, settings.weibull_k, notes))
