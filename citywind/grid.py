@@ -3,7 +3,7 @@
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
-from typing import Self, TypeAlias
+from typing import Any, Self, TypeAlias
 
 import numpy as np
 from rasterio.transform import Affine
@@ -82,8 +82,8 @@ class Grid:
         """The row and column that hold each point, whether or not they lie on the grid."""
         return np.floor((self.north - y) / self.pixel).astype(int), np.floor((x - self.west) / self.pixel).astype(int)
 
-    def window(self, row: int, col: int, rows: int, cols: int) -> Self:
-        west, north = self.west + col * self.pixel, self.north - row * self.pixel
+    def window(self, row: Any, col: Any, rows: int, cols: int) -> Self:
+        west, north = self.west + int(col) * self.pixel, self.north - int(row) * self.pixel
         return replace(self, west=west, north=north, rows=rows, cols=cols)
 
     def padded(self, pixels: int) -> Self:
@@ -102,8 +102,11 @@ class Grid:
         rows, cols = (round(count * self.pixel / other.pixel) for count in self.shape)
         return slice(row, row + rows), slice(col, col + cols)
 
+    def tile_at(self, row: int, col: int, side: int) -> Self:
+        return self.window(row, col, min(side, self.rows - row), min(side, self.cols - col))
+
     def tiles(self, side: int) -> Iterator[Self]:
         """Windows of at most `side` pixels square that cover the grid, in reading order."""
         for row in range(0, self.rows, side):
             for col in range(0, self.cols, side):
-                yield self.window(row, col, min(side, self.rows - row), min(side, self.cols - col))
+                yield self.tile_at(row, col, side)

@@ -36,7 +36,8 @@ def read_boundary(source: str, name_column: str | None, grid: Grid, assumed_crs:
     )
     if not len(cell):
         raise InputError(
-            f"{source} does not overlap the city. It lies at {whereabouts(envelope(shapely.bounds(shapes)), grid.crs)}, "
+            f"{source} does not overlap the city. "
+            f"It lies at {whereabouts(envelope(shapely.bounds(shapes)), grid.crs)}, "
             f"and the city at {whereabouts(grid.bounds, grid.crs)}. Check the file and its CRS."
         )
     kept = np.unique(polygon)

@@ -11,6 +11,7 @@ from citywind.errors import InputError
 from citywind.inputs.building_heights import STOREY, parse_heights, toid_digits
 from citywind.inputs.notes import Notes
 from citywind.inputs.vectors import Layer, read_batches
+from citywind.physics.land_use import LAND_CLASSES
 
 Role = Literal["footprints", "woodland", "planned"]
 LIKELY_LAYERS = {"footprints": "topographicarea|building|footprint", "woodland": "wood|forest|tree", "planned": "plan"}
@@ -24,11 +25,11 @@ _MASTERMAP_WOODLAND = r"coniferous trees(?:$|[^ ]| [^(])|coppice|orchard"  # but
 
 @dataclass(frozen=True)
 class Features:
-    """A batch of polygons. `heights` is NaN where the LiDAR gives the height, or nothing does."""
+    """A batch of polygons. `heights` is None if the LiDAR gives them, and NaN where they are missing."""
 
     shapes: np.ndarray
     ids: pd.Series
-    heights: np.ndarray
+    heights: np.ndarray | None
     is_woodland: np.ndarray
 
 
@@ -99,14 +100,16 @@ class PolygonSource:
         found += [f"'{columns.levels}' at {STOREY:g} m a storey"] if columns.levels else []
         notes.assume(f"Heights of the {self.role} come from {', or else '.join(found)}.")
 
-    def _heights(self, values: dict[str | None, pd.Series], columns: Columns, ids: pd.Series) -> np.ndarray:
+    def _heights(
+        self, values: dict[str | None, pd.Series], columns: Columns, ids: pd.Series, is_woodland: np.ndarray
+    ) -> np.ndarray:
         heights = np.full(len(ids), np.nan)
         if self.height_attribute is not None:
             heights = self.height_attribute.reindex(toid_digits(ids)).to_numpy()
         for column, metres in (columns.height, 1.0), (columns.levels, STOREY):
             if column in values:
                 heights = np.where(np.isnan(heights), parse_heights(values[column]) * metres, heights)
-        return heights
+        return np.where(is_woodland & np.isnan(heights), LAND_CLASSES["broadleaf"].canopy_height, heights)
 
     def batches(self, crs: str) -> Iterator[Features]:
         seen: set[str] = set()
@@ -120,6 +123,8 @@ class PolygonSource:
             for shapes, values in read_batches(layer, fields, self.assumed_crs, crs):
                 count = len(shapes)
                 ids = values.get(columns.identifier, pd.Series(rows_before + 1 + np.arange(count), dtype="Int64"))
+                if self.role == "planned":
+                    ids = "planned " + ids.astype("string")
                 ids = ids.fillna(values[columns.other_identifier]) if columns.other_identifier else ids
                 rows_before += count
                 is_woodland, kept = np.full(count, self.role == "woodland"), np.ones(count, bool)
@@ -131,8 +136,8 @@ class PolygonSource:
                     kept = _contains(values[columns.osm_building], "^(?:[^n]|n[^o]|no.)", count)
                 if toid:
                     kept &= _first_sightings(values[toid], seen)
-                heights = self._heights(values, columns, ids)
-                yield Features(shapes[kept], ids[kept], heights[kept], is_woodland[kept])
+                heights = self._heights(values, columns, ids, is_woodland)[kept] if self.needs_heights else None
+                yield Features(shapes[kept], ids[kept], heights, is_woodland[kept])
 
 
 def _first_sightings(toids: pd.Series, seen: set[str]) -> np.ndarray:

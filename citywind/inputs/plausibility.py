@@ -90,6 +90,6 @@ def check_heights(lidar: Lidar, grid: Grid, settings: Settings, notes: Notes) ->
         if lacks_ground and not settings.woodland:
             raise InputError(
                 f"{pair} do not meet at ground level: they typically differ by {tally.typical:.0f} m. Check that both "
-                "are elevations, not pictures, in one unit and above one datum. For heights above ground, use --heights."
+                "are elevations, not pictures, in one unit and above one datum. For heights above ground: --heights."
             )
     return lidar

@@ -43,7 +43,7 @@ def sample(
 ) -> None:
     """Fill the gaps of `target` from `source`.
 
-    `nodes` holds the source (row, col) of every `spacing`-th target pixel corner; `start` is the target's place in them.
+    `nodes` holds the source (row, col) of every `spacing`-th target pixel corner. The target begins at `start`.
     """
     line = np.empty((nodes.shape[1], 2))
     for row in range(target.shape[0]):

@@ -1,15 +1,14 @@
 """Time stamps in tables."""
 
 import re
-from typing import Literal
 
 import numpy as np
 import pandas as pd
 
 from citywind.errors import InputError
 from citywind.inputs.tables import Layout, Table
+from citywind.options import DateOrder
 
-DateOrder = Literal["day-first", "month-first"]
 _SLASHED = r"^(\d{1,2})[/.-](\d{1,2})[/.-](\d{4}|\d{2})\b"
 _PARTS = ("year|iy|yyyy", "month|mm", "day|dd", "hour|it|hh|hr", "minute|imin|min")
 

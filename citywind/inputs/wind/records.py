@@ -8,8 +8,9 @@ from citywind.errors import InputError
 from citywind.inputs.files import File, find_files
 from citywind.inputs.notes import Notes
 from citywind.inputs.tables import Layout, Table, find_layout, first_lines, headless_layout, is_number, words
-from citywind.inputs.times import DateOrder, read_times
+from citywind.inputs.times import read_times
 from citywind.inputs.wind import columns
+from citywind.options import DateOrder
 from citywind.settings import SpeedUnit
 
 RECORD_SUFFIXES = (".epw", ".csv", ".txt", ".dat", ".tsv", ".tab", ".nc")
@@ -85,7 +86,7 @@ def _read_era5(file: File, reading: Reading) -> Record:
             if axis not in wind.coords:
                 continue
             if wanted is None and wind[axis].size > 1:
-                raise InputError(f"{file} holds many places. Say which with --lonlat, or download one point.")
+                raise InputError(f"{file} holds many places. Say which with --reference-at, or download one point.")
             away = np.abs((wind[axis].values - (wanted or 0) + 180) % 360 - 180)
             if wanted is not None and away.min() > _FURTHEST_GRID_POINT:
                 covered = f"{float(wind[axis].min()):g} to {float(wind[axis].max()):g}"

@@ -1,0 +1,1 @@
+"""The stages from pixels to buildings, and the pipeline over them."""

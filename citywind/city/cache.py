@@ -1,0 +1,85 @@
+"""What one reading of the LiDAR leaves on disk, under a key that changes with any file or setting behind it."""
+
+import hashlib
+import json
+import re
+import shutil
+from dataclasses import asdict, dataclass
+from pathlib import Path
+from typing import Self
+
+import numpy as np
+
+from citywind import __version__
+from citywind.grid import Grid
+from citywind.inputs.files import fingerprint
+from citywind.inputs.notes import Notes
+from citywind.outputs.surface_tiles import SurfaceTiles
+from citywind.settings import Settings
+from citywind.storage import WORK_FOLDER, read_json, replacing, write_json
+
+_FILES = ("dsm", "dtm", "heights", "points", "footprints", "building_heights", "planned", "woodland", "canopy")
+_SETTINGS = ("height_column", "id_column", "crs", "height_unit", "sectors", "cell", "pixel", "tile")
+
+
+def cache_key(settings: Settings) -> str:
+    files = {
+        name: (source.partition("#")[2], fingerprint(source)) for name in _FILES if (source := getattr(settings, name))
+    }
+    described = json.dumps([__version__, files, [getattr(settings, name) for name in _SETTINGS]])
+    return hashlib.sha256(described.encode()).hexdigest()[:16]
+
+
+@dataclass(frozen=True)
+class CityForm:
+    """The outcome of the first pass, without its sums."""
+
+    cells: Grid
+    assumed_crs: str
+    notes: Notes
+
+
+@dataclass(frozen=True)
+class Cache:
+    folder: Path
+    settings: Settings
+
+    @classmethod
+    def of(cls, settings: Settings) -> Self:
+        root = Path(settings.cache) if settings.cache else Path(str(settings.out)) / WORK_FOLDER / "cache"
+        return cls(root.expanduser().absolute() / cache_key(settings), settings)
+
+    @property
+    def polygons(self) -> Path:
+        return self.folder / "polygons"
+
+    @property
+    def buildings(self) -> Path:
+        """The polygons that hold the buildings: the footprints, or outlines traced from the surface."""
+        return self.polygons if self.settings.footprints else self.folder / "traced"
+
+    def tiles(self, cells: Grid) -> SurfaceTiles:
+        per_cell = round(self.settings.cell / self.settings.pixel)
+        cells_per_tile = max(round(self.settings.tile / self.settings.cell), 1)
+        return SurfaceTiles(self.folder / "surface", cells.subdivided(per_cell), cells_per_tile * per_cell)
+
+    def finish(self, form: CityForm, sums: np.ndarray) -> None:
+        with replacing(self.folder / "sums.npy") as path:
+            np.save(path, sums)
+        write_json(self.folder / "form.json", asdict(form) | {"tiles": len(self.tiles(form.cells).written())})
+
+    def finished(self) -> tuple[CityForm, np.ndarray] | None:
+        try:
+            stored, sums = read_json(self.folder / "form.json"), np.load(self.folder / "sums.npy")
+        except (OSError, ValueError, EOFError):
+            return None
+        form = CityForm(Grid(**stored["cells"]), stored["assumed_crs"], Notes(**stored["notes"]))
+        is_whole = self.polygons.is_dir() and len(self.tiles(form.cells).written()) == stored["tiles"]
+        return (form, sums) if is_whole else None
+
+    def drop_others(self) -> None:
+        """A results folder's own cache keeps only its latest city. A shared one is the user's to clear."""
+        if not self.settings.cache:
+            for other in self.folder.parent.iterdir():
+                if other != self.folder and re.fullmatch("[0-9a-f]{16}", other.name):
+                    shutil.rmtree(other, ignore_errors=True)

@@ -1,0 +1,27 @@
+"""Viable sites against the threshold speed, by both of the paper's methods."""
+
+from collections.abc import Sequence
+
+import numpy as np
+import pandas as pd
+
+ESTIMATES = ("", "_low", "_high")
+
+
+def speed_bins(estimates: Sequence[np.ndarray], thresholds: Sequence[float]) -> np.ndarray:
+    """How many of the thresholds each speed reaches."""
+    return np.searchsorted(thresholds, np.asarray(estimates), side="right")
+
+
+def count_table(thresholds: Sequence[float], roof_turbines: np.ndarray, building_bins: np.ndarray) -> pd.DataFrame:
+    """From the turbines that fit the roof area in each speed bin, and each building's bin, by estimate.
+
+    The low count is that of the low speeds. That takes every error as shared by the whole city, so none averages out.
+    """
+    buildings = np.array([np.bincount(bins, minlength=len(thresholds) + 1) for bins in building_bins])
+    columns = {}
+    for method, tallies in ("by_roof_area", roof_turbines), ("by_building", buildings):
+        at_or_above = np.floor(tallies[:, ::-1].cumsum(axis=1)[:, -2::-1] + 1e-6).astype(int)
+        columns |= {method + estimate: counts for estimate, counts in zip(ESTIMATES, at_or_above, strict=True)}
+    order = ["by_roof_area", "by_building", *(name for name in columns if name.endswith(ESTIMATES[1:]))]
+    return pd.DataFrame({"threshold": thresholds, **{name: columns[name] for name in order}})

@@ -1,0 +1,112 @@
+"""Running one function over many tiles, on local threads or on a dask.distributed cluster."""
+
+import os
+import time
+from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import contextmanager
+from dataclasses import dataclass, field
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+from citywind.errors import InputError, RunError
+
+_CONNECT_SECONDS, _WORKER_SECONDS = 10, 60
+
+
+def _usable_cores() -> int:
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+def _on_shared_disk(folder: Path, task: Callable[[], Any]) -> Any:
+    if not folder.is_dir():
+        raise RunError(f"A worker cannot see {folder}. Put inputs and results on a disk that all workers share.")
+    return task()
+
+
+@dataclass
+class Runner:
+    """Runs the stages, shows their progress and keeps their times."""
+
+    folder: Path
+    workers: int
+    client: Any
+    bars: Any
+    seconds: dict[str, float] = field(default_factory=dict)
+
+    @contextmanager
+    def stage(self, title: str, steps: int | None = None) -> Iterator[Callable[[], None]]:
+        """Yields a function to call after each step."""
+        start, bar = time.perf_counter(), self.bars.add_task(title, total=steps)
+        yield partial(self.bars.advance, bar)
+        self.bars.update(bar, total=steps or 1, completed=steps or 1)
+        self.seconds[title] = round(time.perf_counter() - start, 3)
+
+    def each(self, title: str, tasks: Sequence[Callable[[], Any]]) -> list[Any]:
+        """The tasks' results, in order. They hold no more than paths and windows, and return little."""
+        from dask.delayed import delayed
+
+        graph = [delayed(partial(_on_shared_disk, self.folder, task), name="tile", pure=False)() for task in tasks]
+        with self.stage(title, len(tasks)) as advance:
+            return self._on_cluster(graph, advance) if self.client else self._on_threads(graph, advance)
+
+    def _on_threads(self, graph: list[Any], advance: Callable[[], None]) -> list[Any]:
+        from dask.base import compute
+        from dask.callbacks import Callback
+
+        # Our own pool, so that no task is still writing when a failed run tidies up.
+        with ThreadPoolExecutor(self.workers) as pool:
+            progress = Callback(posttask=lambda *_: advance())
+            return list(compute(*graph, scheduler="threads", pool=pool, callbacks=[progress._callback]))
+
+    def _on_cluster(self, graph: list[Any], advance: Callable[[], None]) -> list[Any]:
+        from concurrent.futures import CancelledError
+
+        from distributed import KilledWorker, as_completed
+
+        futures = self.client.compute(graph)
+        try:
+            for future in as_completed(futures, loop=self.client.loop):
+                future.result()
+                advance()
+            return self.client.gather(futures)
+        except (KilledWorker, CancelledError) as error:
+            raise RunError(
+                f"The cluster could not finish a tile ({error}). Check its memory, or lower --tile, and run again: "
+                "finished tiles are kept."
+            ) from None
+
+
+@contextmanager
+def _connected(address: str | None) -> Iterator[Any]:
+    if address is None:
+        yield None
+        return
+    from distributed import Client
+
+    try:
+        client = Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
+    except (OSError, ValueError) as error:
+        raise InputError(f"No scheduler answers at {address} ({error}). Start one with `dask scheduler`.") from None
+    with client:
+        try:
+            client.wait_for_workers(1, timeout=_WORKER_SECONDS)
+        except TimeoutError:
+            raise InputError(f"The scheduler at {address} has no workers. Start some with `dask worker`.") from None
+        yield client
+
+
+@contextmanager
+def running(folder: Path, workers: int | None, scheduler: str | None, show_progress: bool) -> Iterator[Runner]:
+    from rich.console import Console
+    from rich.progress import BarColumn, Progress, TaskProgressColumn, TimeElapsedColumn
+
+    console = Console(stderr=True)
+    is_watched = show_progress and (console.is_terminal or console.is_jupyter)
+    columns = "{task.description}", BarColumn(), TaskProgressColumn(), TimeElapsedColumn()
+    with (
+        _connected(scheduler) as client,
+        Progress(*columns, console=console, disable=not is_watched, transient=True) as bars,
+    ):
+        yield Runner(folder, workers or _usable_cores(), client, bars)

@@ -1,0 +1,1 @@
+"""The results folder: writing each of its files, and reading them back."""

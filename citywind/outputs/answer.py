@@ -1,0 +1,38 @@
+"""A run's answer in plain words, for the terminal, the report and notebooks."""
+
+from typing import Any
+
+
+def answer(summary: dict[str, Any]) -> list[str]:
+    figures, settings = summary["headline"], summary["settings"]
+    height = (
+        f"{settings['hub_height']:g} m above the ground"
+        if settings["hub_height"]
+        else f"{settings['above_mean']:g} m above the mean obstacle height"
+    )
+    kind = "built-up cell" if figures["built_cells"] else "cell"
+    sentences = [
+        f"In a typical {kind}, the mean wind {height} is {figures['median_wind_speed']:.1f} m/s, "
+        f"with a turbulence intensity of {figures['median_turbulence_intensity']:.0f}%."
+    ]
+    if "viable_by_building" not in figures:
+        return sentences
+
+    def likely(method: str) -> str:
+        return f"likely range {figures[f'viable_{method}_low']:,} to {figures[f'viable_{method}_high']:,}"
+
+    sentences += [
+        f"{figures['viable_by_building']:,} of {figures['buildings_by_status'].get('ok', 0):,} buildings reach "
+        f"{figures['viable_speed']:g} m/s on a mast above their highest point ({likely('by_building')}).",
+        f"By roof area, there is room for {figures['viable_by_roof_area']:,} turbines at that speed "
+        f"({likely('by_roof_area')}).",
+        f"One {summary['model']['turbine']['name']} on each viable building would give "
+        f"{figures['viable_energy_mwh']:,.1f} MWh a year.",
+        f"The best {figures['best_share']:g}% of roofs would give {figures['best_share_energy_mwh']:,.1f} MWh a year, "
+        f"and a random {figures['best_share']:g}% would give {figures['random_share_energy_mwh']:,.1f}.",
+    ]
+    if "viable_median_payback_years" in figures:
+        sentences.append(f"A typical viable site pays back in {figures['viable_median_payback_years']:,.1f} years.")
+    if "viable_co2_saved_tonnes" in figures:
+        sentences.append(f"The viable sites would save {figures['viable_co2_saved_tonnes']:,.1f} tonnes of CO2 a year.")
+    return sentences

@@ -1,0 +1,56 @@
+"""What every command but `run` gives back: figures, tables and notes, for people or as JSON."""
+
+import json
+import math
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from citywind.outputs.templating import render
+
+
+def readable(value: Any) -> str:
+    if isinstance(value, bool | np.bool_):
+        return "yes" if value else "no"
+    if value is None or value is pd.NA or (isinstance(value, float | np.floating) and math.isnan(value)):
+        return "–"
+    if isinstance(value, float | np.floating):
+        return f"{value:.0f}" if abs(value) >= 1000 else f"{value:.4g}"
+    return ", ".join(map(readable, value)) or "none" if isinstance(value, list) else str(value)
+
+
+def _for_json(value: Any) -> Any:
+    value = value.item() if isinstance(value, np.generic) else value
+    return None if isinstance(value, float) and not math.isfinite(value) else value
+
+
+@dataclass(frozen=True)
+class Findings:
+    """`findings["name"]` gives one of the `values` or one of the `tables`. `units` holds the unit of either's names."""
+
+    title: str
+    values: dict[str, Any]
+    tables: dict[str, pd.DataFrame] = field(default_factory=dict)
+    notes: list[str] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)
+    units: dict[str, str] = field(default_factory=dict)
+
+    def __getitem__(self, name: str) -> Any:
+        return self.values[name] if name in self.values else self.tables[name]
+
+    def to_dict(self) -> dict[str, Any]:
+        """Plain data, as `--json` prints it."""
+        tables = {
+            name: json.loads(table.to_json(orient="records", date_format="iso")) for name, table in self.tables.items()
+        }
+        values = {name: _for_json(value) for name, value in self.values.items()}
+        return values | tables | {"notes": self.notes, "warnings": self.warnings, "units": self.units}
+
+    def _repr_html_(self) -> str:
+        return render("findings.html", findings=self, readable=readable, heading=heading)
+
+
+def heading(name: str, units: dict[str, str]) -> str:
+    return name.replace("_", " ") + (f" ({units[name]})" if units.get(name) else "")

@@ -1,0 +1,32 @@
+"""Where each file lies in a results folder."""
+
+from citywind.outputs.variables import describe, map_names
+from citywind.settings import Settings
+
+SUMMARY = "summary.json"
+NETCDF = "city.nc"
+PROJECT = "city.qgz"
+REPORT = "report.html"
+ROOFS = "roofs/wind_speed.tif"
+BUILDINGS = "buildings.gpkg"
+COUNTS = "turbine_counts.csv"
+AREA_COUNTS = "turbine_counts_by_area.csv"
+FETCH_MAPS = ("roughness_length", "displacement_height")
+PROFILES = "model/profiles.npy"
+MEAN_HEIGHTS = "model/mean_height.npy"
+SURFACE = "model/surface"
+
+
+def with_styles(rasters: list[str]) -> list[str]:
+    return [name for raster in rasters for name in (raster, raster.removesuffix(".tif") + ".qml")]
+
+
+def planned_files(settings: Settings) -> list[str]:
+    """What a run will write, as far as its settings tell."""
+    names = map_names(settings.response_times)
+    rasters = [f"maps/{name}.tif" for name in names] + [f"fetch/{name}.tif" for name in FETCH_MAPS]
+    rasters += [f"sectors/{name}.tif" for name in names if describe(name).directional]
+    files = [SUMMARY, NETCDF, PROJECT, REPORT, PROFILES, MEAN_HEIGHTS, *with_styles(rasters)]
+    if settings.only != "maps":
+        files += [*with_styles([ROOFS]), BUILDINGS, COUNTS, *([AREA_COUNTS] if settings.boundary else [])]
+    return files
