@@ -1,0 +1,106 @@
+"use strict";
+// The map works in metres east and north of the grid's north-west corner, so it needs no projection and no tiles.
+const element = (id) => document.getElementById(id);
+const data = JSON.parse(element("data").textContent);
+const extent = L.latLngBounds([-data.rows * data.cell, 0], [0, data.cols * data.cell]);
+const map = L.map("map", {
+  crs: L.CRS.Simple, minZoom: -10, maxZoom: 3, zoomSnap: 0.25, preferCanvas: true, attributionControl: false,
+});
+map.fitBounds(extent);
+L.control.scale({ imperial: false }).addTo(map);
+const cells = L.imageOverlay("data:,", extent, { className: "cells", zIndex: 1 });
+const readout = L.DomUtil.create("div", "readout");
+Object.assign(L.control({ position: "topright" }), { onAdd: () => readout }).addTo(map);
+
+const chosenLayer = () => data.layers[element("layer").selectedIndex];
+const chosenBand = () => (chosenLayer().bands > 1 ? element("sector").selectedIndex : 0);
+const withUnit = (value, layer) => `${Number(value.toPrecision(3))} ${layer.unit}`.trim();
+
+function valueAt(layer, band, cell) {
+  layer.decoded ??= new Uint16Array(Uint8Array.from(atob(layer.levels), (letter) => letter.charCodeAt(0)).buffer);
+  const level = layer.decoded[band * data.rows * data.cols + cell];
+  return level ? layer.low + (level - 1) * layer.step : null;
+}
+
+function colourAt(stops, share) {
+  const position = Math.min(Math.max(share, 0), 0.9999) * (stops.length - 1);
+  const below = Math.floor(position);
+  return stops[below].map((channel, index) => channel + (stops[below + 1][index] - channel) * (position - below));
+}
+
+function drawCells() {
+  const layer = chosenLayer();
+  const band = chosenBand();
+  const [low, high] = layer.limits[band ? 1 : 0];
+  const stops = layer.colours.map((hex) => [1, 3, 5].map((start) => parseInt(hex.slice(start, start + 2), 16)));
+  const image = new ImageData(data.cols, data.rows);
+  for (let cell = 0; cell < data.rows * data.cols; cell++) {
+    const value = valueAt(layer, band, cell);
+    if (value !== null) image.data.set([...colourAt(stops, (value - low) / (high - low)), 255], 4 * cell);
+  }
+  const canvas = Object.assign(document.createElement("canvas"), { width: data.cols, height: data.rows });
+  canvas.getContext("2d").putImageData(image, 0, 0);
+  // Under the roofs the cells are paler, and so is their legend.
+  const opacity = element("show-roofs")?.checked ? 0.45 : 1;
+  cells.setUrl(canvas.toDataURL()).setOpacity(opacity).addTo(map);
+  Object.assign(element("ramp").style, { background: `linear-gradient(to right, ${layer.colours})`, opacity });
+  element("sector").disabled = layer.bands === 1;
+  element("legend-title").textContent = layer.label + (band ? `, from ${element("sector").value}` : "");
+  element("low").textContent = withUnit(low, layer);
+  element("high").textContent = withUnit(high, layer);
+}
+
+function showValue({ latlng }) {
+  const [row, col] = [Math.floor(-latlng.lat / data.cell), Math.floor(latlng.lng / data.cell)];
+  const isInside = row >= 0 && row < data.rows && col >= 0 && col < data.cols;
+  const value = isInside ? valueAt(chosenLayer(), chosenBand(), row * data.cols + col) : null;
+  const place = `x ${Math.round(data.west + latlng.lng)}, y ${Math.round(data.north + latlng.lat)}`;
+  readout.textContent = value === null ? "" : `${withUnit(value, chosenLayer())} at ${place}`;
+}
+
+function addRoofs(roofs, picture) {
+  const position = (index) => [roofs.y[index] - data.north, roofs.x[index] - data.west];
+
+  function describe(index) {
+    const figure = (name, digits) => roofs[name][index].toFixed(digits);
+    const box = document.createElement("div");
+    const lines = [
+      `Rank ${index + 1}: building ${roofs.id[index]}`,
+      `Wind ${figure("wind_speed", 1)} m/s (likely ${figure("wind_speed_low", 1)} to ${figure("wind_speed_high", 1)})`,
+      `${figure("annual_energy", 0)} kWh a year, hub at ${figure("hub_height", 0)} m`,
+      `Turbulence ${figure("turbulence_intensity", 0)}%, wind blocked ${Math.round(100 * roofs.blocked_share[index])}%`,
+      `x ${figure("x", 0)}, y ${figure("y", 0)}`,
+    ];
+    for (const line of lines) box.appendChild(document.createElement("div")).textContent = line;
+    box.firstChild.style.fontWeight = "bold";
+    return box;
+  }
+
+  const [west, south, east, north] = picture.bounds;
+  const corners = [[south - data.north, west - data.west], [north - data.north, east - data.west]];
+  const group = L.layerGroup([L.imageOverlay(picture.url, corners, { opacity: 0.45, zIndex: 2 })]);
+  const cornersOf = (ring) => Array.from({ length: ring.length / 2 }, (_, at) => [ring[2 * at + 1] / 2, ring[2 * at] / 2]);
+  for (let index = roofs.id.length - 1; index >= 0; index--) {
+    const { colour } = roofs.classes[roofs.class[index]];
+    const style = { color: colour, weight: 1, fillOpacity: 1 };
+    L.polygon(roofs.shapes[index].map(cornersOf), style).bindPopup(() => describe(index)).addTo(group);
+    if (index < 10) {
+      const icon = L.divIcon({ className: "best", html: String(index + 1), iconSize: [22, 22], iconAnchor: [11, 24] });
+      L.marker(position(index), { icon, zIndexOffset: 100 * (10 - index) }).bindPopup(() => describe(index)).addTo(group);
+    }
+  }
+  group.addTo(map);
+  element("show-roofs").addEventListener("change", ({ target }) => (target.checked ? group.addTo(map) : group.remove()));
+  for (const link of document.querySelectorAll("[data-roof]")) {
+    const index = Number(link.dataset.roof);
+    link.addEventListener("click", () => {
+      map.setView(position(index), 0, { animate: false }).openPopup(describe(index), position(index));
+    });
+  }
+}
+
+if (data.roofs) addRoofs(data.roofs, data.picture);
+drawCells();
+for (const control of document.querySelectorAll(".controls select, .controls input")) control.addEventListener("change", drawCells);
+map.on("mousemove click", showValue);
+matchMedia("print").addEventListener("change", () => map.invalidateSize().fitBounds(extent, { animate: false }));

@@ -1,0 +1,31 @@
+<qgis version="3.22.0" styleCategories="Symbology|Fields">
+  <renderer-v2 type="RuleRenderer">
+    <rules key="root">
+{% for rule in rules %}
+      <rule key="rule{{ loop.index0 }}" symbol="{{ loop.index0 }}" label="{{ rule.label }}" filter="{{ rule.filter }}"{% if rule.scale %} scalemaxdenom="{{ rule.scale }}"{% endif %}/>
+{% endfor %}
+    </rules>
+    <symbols>
+{% for rule in rules %}
+      <symbol name="{{ loop.index0 }}" type="{{ 'marker' if rule.size else 'fill' }}" alpha="1">
+        <layer class="{{ 'SimpleMarker' if rule.size else 'SimpleFill' }}" enabled="1">
+          <Option type="Map">
+            <Option name="color" type="QString" value="{{ rule.colour }}"/>
+            <Option name="outline_color" type="QString" value="{{ rule.outline }}"/>
+            <Option name="outline_width" type="QString" value="{{ 0 if rule.outline == rule.colour else 0.3 }}"/>
+{% if rule.size %}
+            <Option name="name" type="QString" value="circle"/>
+            <Option name="size" type="QString" value="{{ rule.size }}"/>
+{% endif %}
+          </Option>
+        </layer>
+      </symbol>
+{% endfor %}
+    </symbols>
+  </renderer-v2>
+  <aliases>
+{% for field, name in aliases.items() %}
+    <alias field="{{ field }}" name="{{ name }}" index="{{ loop.index }}"/>
+{% endfor %}
+  </aliases>
+</qgis>

@@ -1,0 +1,28 @@
+"""The templates of HTML and XML. Every value is escaped, so that users' text stays text."""
+
+import re
+from functools import cache
+from typing import Any
+
+import jinja2
+
+
+def _printable(value: Any) -> Any:
+    """XML has no way to write a control character."""
+    return re.sub("[\x00-\x08\x0b\x0c\x0e-\x1f]", "\ufffd", value) if type(value) is str else value
+
+
+@cache
+def _environment() -> jinja2.Environment:
+    return jinja2.Environment(
+        loader=jinja2.PackageLoader("citywind.outputs"),
+        autoescape=True,
+        undefined=jinja2.StrictUndefined,
+        finalize=_printable,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+
+
+def render(template: str, **values: Any) -> str:
+    return _environment().get_template(template).render(values)
