@@ -1,0 +1,3 @@
+from citywind.cli.main import main
+
+main()

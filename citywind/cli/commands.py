@@ -1,0 +1,78 @@
+"""Each subcommand: its arguments, one call of the public function, and its printing."""
+
+from typing import Annotated, Any
+
+from typer import Argument, Option
+
+import citywind
+from citywind import options
+from citywind.cli.flags import with_flags
+from citywind.cli.printing import print_findings, print_results
+from citywind.settings import Settings
+
+AsJson = Annotated[bool, Option("--json", help="Print JSON instead of tables.")]
+SettingsFile = Annotated[str | None, Argument(metavar="[CITY.TOML]", help="Settings, which flags override.")]
+Folder = Annotated[str, Argument(help="A results folder.")]
+
+
+def demo(out: Annotated[str, Option(metavar="PATH", help="The results folder.")] = "citywind-demo") -> None:
+    print_results(citywind.demo(out))
+
+
+@with_flags(Settings)
+def run(settings_file: SettingsFile = None, **settings: Any) -> None:
+    print_results(citywind.run(settings_file, **settings))
+
+
+@with_flags(Settings)
+def check(settings_file: SettingsFile = None, as_json: AsJson = False, **settings: Any) -> None:
+    print_findings(citywind.check(settings_file, **settings), as_json)
+
+
+@with_flags(options.SiteOptions)
+def site(folder: Folder, as_json: AsJson = False, **settings: Any) -> None:
+    print_findings(citywind.assess_site(folder, **settings), as_json)
+
+
+@with_flags(options.CompareOptions)
+def compare(before: Folder, after: Folder, as_json: AsJson = False, **settings: Any) -> None:
+    print_findings(citywind.compare(before, after, **settings), as_json)
+
+
+@with_flags(options.ValidateOptions)
+def validate(
+    folder: Folder,
+    masts: Annotated[str, Argument(help="A CSV of x, y, height and wind_speed.")],
+    as_json: AsJson = False,
+    **settings: Any,
+) -> None:
+    print_findings(citywind.validate(folder, masts, **settings), as_json)
+
+
+@with_flags(options.GustOptions)
+def gusts(
+    records: Annotated[list[str], Argument(help="TOA5 or CSV files, folders, globs or zips.")],
+    as_json: AsJson = False,
+    **settings: Any,
+) -> None:
+    print_findings(citywind.gusts(*records, **settings), as_json)
+
+
+@with_flags(options.LandUseOptions)
+def landuse(as_json: AsJson = False, **settings: Any) -> None:
+    print_findings(citywind.landuse(**settings), as_json)
+
+
+@with_flags(options.WorksheetOptions)
+def worksheet(as_json: AsJson = False, **settings: Any) -> None:
+    print_findings(citywind.worksheet(**settings), as_json)
+
+
+@with_flags(options.McpOptions)
+def mcp(
+    site: Annotated[str, Argument(help="The short record, measured at the site.")],
+    reference: Annotated[str, Argument(help="A long record nearby that overlaps it.")],
+    as_json: AsJson = False,
+    **settings: Any,
+) -> None:
+    print_findings(citywind.mcp(site, reference, **settings), as_json)

@@ -1,0 +1,78 @@
+"""The `citywind` command. Only the chosen subcommand is imported, so that `--help` is instant."""
+
+import io
+import os
+import sys
+from typing import Annotated
+
+import typer
+
+from citywind import __version__
+from citywind.errors import InputError, RunError
+
+COMMANDS = {
+    "demo": "Build a small made-up town, map it, and say what to open.",
+    "run": "Map a city's wind, and count its viable roofs.",
+    "check": "Say what is in the inputs of a run, and what it will assume.",
+    "site": "Profile, yield and siting advice for one place in a mapped city.",
+    "compare": "What changes between two runs, such as before and after a tower.",
+    "validate": "Errors of a run against measured mean speeds.",
+    "gusts": "Turbulence and gust energy in a sonic anemometer record.",
+    "landuse": "Wind and yield from land use, where there is no LiDAR.",
+    "worksheet": "A quick estimate of the wind over one building.",
+    "mcp": "Correct a short wind record to the long term.",
+}
+
+
+def _show_version(is_asked: bool) -> None:
+    if is_asked:
+        print(f"citywind {__version__}")
+        raise typer.Exit
+
+
+def _introduction(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_show_version, is_eager=True, help="Show the version.")
+    ] = False,
+) -> None:
+    """Where small wind turbines are worth putting in a city. Start with `citywind demo`."""
+
+
+def _only_listed() -> None:
+    raise InputError("Put the command's name first, as in: citywind run city.toml")
+
+
+def build_app(chosen: str | None) -> typer.Typer:
+    app = typer.Typer(
+        add_completion=False,
+        no_args_is_help=True,
+        pretty_exceptions_enable=False,
+        context_settings={"help_option_names": ["-h", "--help"]},
+    )
+    app.callback()(_introduction)
+    for name, summary in COMMANDS.items():
+        function = _only_listed
+        if name == chosen:
+            from citywind.cli import commands
+
+            function = getattr(commands, name)
+        app.command(name, help=summary)(function)
+    return app
+
+
+def main(arguments: list[str] | None = None) -> None:
+    arguments = sys.argv[1:] if arguments is None else arguments
+    # Tiles are the parallel work. Starting a BLAS thread per core would only slow the import.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    for stream in sys.stdout, sys.stderr:
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="replace")  # a Windows pipe may have no ° or ²
+    try:
+        build_app(arguments[0] if arguments else None)(arguments, prog_name="citywind", windows_expand_args=False)
+    except (InputError, RunError) as error:
+        print(f"citywind: {error}", file=sys.stderr)
+        sys.exit(2 if isinstance(error, InputError) else 1)
+    except SystemExit as stop:
+        if stop.code == 130:
+            print("citywind: Interrupted. Earlier results are whole, and the same command resumes.", file=sys.stderr)
+        raise
