@@ -10,7 +10,7 @@ from citywind.city.polygons import Polygons, paint
 from citywind.city.roof_tops import COL, GRADE, ROW, STEPS, find_tops
 from citywind.city.shelter import blocked_sectors, search_reach
 from citywind.city.wind_field import WindField, distinct_places
-from citywind.city.yields import Hubs, hub_estimates
+from citywind.city.yields import Hubs, hub_estimates, mast_height
 from citywind.grid import Grid
 from citywind.outputs.surface_tiles import BUILDING, STEPS_PER_METRE, Surface, SurfaceTiles
 from citywind.physics.energy import PowerCurve
@@ -91,9 +91,7 @@ def _building_tops(job: RoofPass, tile: Grid, wide: Grid, surface: Surface) -> d
     tops = found[has_top]
     rows, cols = tops[:, ROW].copy(), tops[:, COL].copy()
     x, y, roof = wide.x[cols], wide.y[rows], tops[:, STEPS] / STEPS_PER_METRE
-    mast = np.where(
-        polygons.areas[near[has_top]] < settings.large_area - 1e-6, settings.small_mast, settings.large_mast
-    )
+    mast = mast_height(polygons.areas[near[has_top]], settings)
     altitudes = surface.terrain[rows, cols] + roof + mast
     blocked = blocked_sectors(surface, labels, rows, cols, altitudes, wide.pixel, settings.sectors)
     columns = {"x": x, "y": y, "roof_height": roof, "mast_height": mast, "hub_height": roof + mast}

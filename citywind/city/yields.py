@@ -7,6 +7,7 @@ import numpy as np
 
 from citywind.city.wind_field import WindField
 from citywind.physics.energy import PowerCurve, annual_energy, capacity_factor, gust_energy
+from citywind.settings import Settings
 
 _SPEED_STEP = 0.02  # m/s; interpolating between exact energies this close is off by under 0.1 kWh per kW
 _FASTEST = 60.0
@@ -24,6 +25,11 @@ class Hubs:
     cells: np.ndarray
     heights: np.ndarray
     masts: np.ndarray
+
+
+def mast_height(area: np.ndarray | float, settings: Settings) -> np.ndarray:
+    """A footprint of exactly the limit is large, whatever rounding its corners have had."""
+    return np.where(area < settings.large_area - 1e-6, settings.small_mast, settings.large_mast)
 
 
 def sector_energies(speeds: np.ndarray, shapes: np.ndarray, curve: PowerCurve) -> np.ndarray:

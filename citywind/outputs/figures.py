@@ -68,7 +68,7 @@ def colour_style(values: np.ndarray, variable: Variable, style: dict[str, Any]) 
 
 def draw_raster(ax: Axes, values: np.ndarray, bounds: Bounds, variable: Variable, style: dict[str, Any]) -> None:
     west, south, east, north = bounds
-    options = {"interpolation": "nearest"} | colour_style(values, variable, style)
+    options: dict[str, Any] = {"interpolation": "nearest"} | colour_style(values, variable, style)
     image = ax.imshow(values, extent=(west, east, south, north), **options)
     figure_of(ax).colorbar(image, cax=ax.inset_axes((1.03, 0, 0.04, 1)), label=variable.label)
     frame_map(ax, bounds)

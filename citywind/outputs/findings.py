@@ -2,12 +2,14 @@
 
 import json
 import math
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
+from citywind.outputs.folder import Draft
+from citywind.outputs.tables import write_csv
 from citywind.outputs.templating import render
 
 
@@ -17,7 +19,7 @@ def readable(value: Any) -> str:
     if value is None or value is pd.NA or (isinstance(value, float | np.floating) and math.isnan(value)):
         return "–"
     if isinstance(value, float | np.floating):
-        return f"{value:.0f}" if abs(value) >= 1000 else f"{value:.4g}"
+        return f"{value:.0f}" if abs(float(value)) >= 1000 else f"{value:.4g}"
     return ", ".join(map(readable, value)) or "none" if isinstance(value, list) else str(value)
 
 
@@ -50,6 +52,14 @@ class Findings:
 
     def _repr_html_(self) -> str:
         return render("findings.html", findings=self, readable=readable, heading=heading)
+
+
+def publish(findings: Findings, draft: Draft) -> None:
+    """Add each table to the draft as a CSV and the rest as summary.json, and put it all in place."""
+    for name, table in findings.tables.items():
+        write_csv(draft.path(f"{name}.csv"), table)
+    draft.publish(replace(findings, tables={}).to_dict())
+    findings.notes.append(f"The files are in {draft.out}.")
 
 
 def heading(name: str, units: dict[str, str]) -> str:

@@ -54,7 +54,17 @@ def _refuse_foreign_files(out: Path, names: Iterable[str]) -> None:
             raise InputError(f"{path} is open in another program, such as QGIS. Close it, or choose another --out.")
 
 
-def check_writable(out: Path, names: Iterable[str] = ()) -> None:
+def _refuse_other_commands(out: Path, command: str) -> None:
+    with suppress(OSError, ValueError, KeyError, TypeError):
+        if read_json(out / SUMMARY)["command"] == command:
+            return
+    if _listed(out / SUMMARY):
+        raise InputError(f"{out} holds the results of another citywind command. Choose another --out.")
+
+
+def check_writable(out: Path, names: Iterable[str] = (), command: str | None = "run") -> None:
+    if command:
+        _refuse_other_commands(out, command)
     try:
         existing = next(folder for folder in (out, *out.absolute().parents) if os.path.lexists(folder))
         with tempfile.TemporaryFile(dir=existing):
@@ -92,6 +102,7 @@ class Draft:
     out: Path
     folder: Path
     scratch: Path
+    command: str
 
     def path(self, name: str) -> Path:
         (self.folder / name).parent.mkdir(parents=True, exist_ok=True)
@@ -107,7 +118,7 @@ class Draft:
         names = sorted(path.relative_to(self.folder).as_posix() for path in self.folder.rglob("*") if path.is_file())
         names.append(SUMMARY)
         _refuse_foreign_files(self.out, names)
-        versions = {"format_version": FORMAT_VERSION, "version": __version__}
+        versions = {"format_version": FORMAT_VERSION, "version": __version__, "command": self.command}
         write_json(self.path(SUMMARY), versions | summary | {"files": names})
         journal = {"files": names, "obsolete": sorted(_own_files(self.out) - set(names))}
         write_json(self.out / WORK_FOLDER / _JOURNAL, journal)
@@ -134,10 +145,12 @@ def _explained(error: Exception, out: Path) -> Exception:
 
 
 @contextmanager
-def drafting(out: Path) -> Iterator[Draft]:
+def drafting(out: Path, command: str = "run") -> Iterator[Draft]:
     """Holds the folder's lock, which the system releases if the process dies."""
+    out = out.expanduser().absolute()
+    check_writable(out, command=command)
     work = out / WORK_FOLDER
-    draft, lock = Draft(out, work / "draft", work / "scratch"), FileLock(work / "lock", timeout=0)
+    draft, lock = Draft(out, work / "draft", work / "scratch", command), FileLock(work / "lock", timeout=0)
 
     def tidy() -> None:
         shutil.rmtree(draft.scratch, ignore_errors=True)

@@ -44,12 +44,12 @@ def write_netcdf(
     for layers, suffix, axes in (weighted, "", ("y", "x")), (by_sector, BY_SECTOR, ("sector", "y", "x")):
         for name, values in layers.items():
             variable = describe(name)
-            attributes = {"long_name": variable.long_name, "units": variable.units, "grid_mapping": "spatial_ref"}
-            meanings = {
-                "flag_masks": np.array(list(Flag), np.uint16),
-                "flag_meanings": " ".join(Flag.__members__).lower(),
-            }
-            add(name + suffix, axes, *stored(name, values), **attributes, **(meanings if name == "flags" else {}))
+            attributes: dict[str, object] = {"long_name": variable.long_name, "units": variable.units}
+            if name == "flags":
+                attributes["flag_masks"] = np.array(list(Flag), np.uint16)
+                attributes["flag_meanings"] = " ".join(Flag.__members__).lower()
+            data, nodata = stored(name, values)
+            add(name + suffix, axes, data, nodata, grid_mapping="spatial_ref", **attributes)
     path.write_bytes(dataset.close())
 
 

@@ -2,6 +2,8 @@
 
 import enum
 import re
+from collections.abc import Iterable
+from contextlib import suppress
 from typing import NamedTuple
 
 WIND, GUSTS, FORM, ROUGHNESS, QUALITY = GROUPS = ("Wind", "Turbulence and gusts", "City form", "Roughness", "Quality")
@@ -72,6 +74,7 @@ BUILDING_COLUMNS = {
 
 OTHERS = {
     "roof_wind_speed": Variable("Mean wind above the roof", "m s-1"),
+    "regional_wind_speed": Variable("Regional wind at 10 m over open country", "m s-1"),
     "obstacle_height": Variable("Obstacle height", "m", "cividis"),
     "households": Variable("Households", "1", "cividis"),
     "household_energy": Variable("Energy in a year if every household had a turbine", "MWh"),
@@ -98,6 +101,15 @@ def describe(name: str) -> Variable:
     timed = re.fullmatch(r"(.*_)([\d.]+)s", name)
     found = (OTHERS | BUILDING_COLUMNS | MAPS)[f"{timed[1]}{{}}s" if timed else name]
     return found._replace(long_name=found.long_name.format(timed[2])) if timed else found
+
+
+def units_of(names: Iterable[str]) -> dict[str, str]:
+    """The units of those names that are output variables."""
+    units = {}
+    for name in names:
+        with suppress(KeyError):
+            units[name] = describe(name).symbol
+    return {name: unit for name, unit in units.items() if unit}
 
 
 def map_names(response_times: tuple[float, ...]) -> list[str]:
