@@ -106,14 +106,22 @@ def city_exposure(
     on_cells = squares.on_cells if pool is squares else np.asarray
 
     regional = climate.regional_speed[..., None] * climate.speed_share
-    canopy = form.frontal_area_density, height_variability(form.mean_height, form.height_deviation)
     parameters = np.empty((len(ROUGHNESS_METHODS), len(Exposure._fields), *distance.shape), np.float32)
     for method, own in zip(ROUGHNESS_METHODS, parameters, strict=True):
-        fetch = map(on_cells, upwind.roughness(method)[:2])
-        for field, values in zip(
-            own, Exposure(regional, *local.roughness(method), *canopy, *fetch, distance), strict=True
-        ):  # type: ignore[call-arg]
-            field[:] = values
+        displacement, roughness, effective = local.roughness(method)
+        fetch = upwind.roughness(method)
+        exposure = Exposure(
+            regional_wind_speed=regional,
+            displacement_height=displacement,
+            roughness_length=roughness,
+            effective_height=effective,
+            frontal_area_density=form.frontal_area_density,
+            height_variability=height_variability(form.mean_height, form.height_deviation),
+            fetch_displacement_height=on_cells(fetch.displacement_height),
+            fetch_roughness_length=on_cells(fetch.roughness_length),
+            edge_distance=distance,
+        )
+        own[:] = np.broadcast_arrays(*exposure)
     parameters[:, :, sums[VALID_AREA] == 0] = np.nan
     coverage = on_cells(ratio(upwind.measured_area, pool.total(np.full_like(measured, cells.pixel**2))))
     by_square = on_squares.roughness(settings.roughness)

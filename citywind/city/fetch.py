@@ -29,7 +29,7 @@ def _wedge_rows(cells: Grid, direction: float) -> Iterator[tuple[int, int, int]]
     inside &= np.hypot(east, south) * cells.pixel <= FETCH + 1e-6
     inside[reach, reach] = True
     for row in np.flatnonzero(inside.any(axis=1)):
-        yield row, inside[row].argmax(), inside[row].sum()
+        yield int(row), int(inside[row].argmax()), int(inside[row].sum())
 
 
 class WedgePool:
@@ -61,7 +61,7 @@ class WedgePool:
         largest = np.zeros((len(self.wedges), *self.shape))
         for sector, wedge in enumerate(self.wedges):
             for row, col, width in wedge:
-                level = int(width).bit_length() - 1
+                level = width.bit_length() - 1
                 for start in col, col + width - 2**level:
                     np.maximum(largest[sector], self._shifted(spans[level], row, start), out=largest[sector])
         return np.moveaxis(largest, 0, -1)

@@ -44,7 +44,7 @@ def _flags(
         Flag.THIN_FETCH: city.fetch_coverage < _THIN,
         Flag.LAND_COVER: is_open(form) & (sum(city.local.classes_within) > 0),
     }
-    return sum(int(flag) * np.broadcast_to(condition, intensity.shape) for flag, condition in conditions.items())
+    return np.sum([int(flag) * np.broadcast_to(holds, intensity.shape) for flag, holds in conditions.items()], axis=0)
 
 
 def draw_maps(city: CityExposure, field: WindField, is_wanted: np.ndarray | bool) -> Maps:

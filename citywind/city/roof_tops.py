@@ -33,7 +33,7 @@ def _support(
     labels: np.ndarray, kinds: np.ndarray, steps: np.ndarray, row: int, col: int, reach: int, run: float
 ) -> tuple[bool, int]:
     """Whether the pixel is borne out by its neighbours on the same roof, and the lowest of them."""
-    height = lowest = np.int64(steps[row, col])
+    height = lowest = numba.int64(steps[row, col])
     is_on_line, is_on_cliff = False, False
     for line in range(4):
         distance, level = run * (1.0 if line < 2 else 1.4142), 0
@@ -67,7 +67,7 @@ def _search(
             while grade < 4 and _is_surrounded(labels, row, col, (grade - 1) * reach):
                 grade += 1
             height, best = (
-                np.int64(steps[row, col]),
+                numba.int64(steps[row, col]),
                 (found[index, GRADE], found[index, STEPS], -found[index, OFF_CENTRE]),
             )
             off_centre = (2 * row + 1 - centres[index, 0]) ** 2 + (2 * col + 1 - centres[index, 1]) ** 2

@@ -69,30 +69,40 @@ def _district(rng: np.random.Generator, x: float, y: float, style: _Style, turn:
     if style is _CENTRE:
         eaves = np.where(rng.random(len(u)) < 0.05, rng.uniform(45, 95, len(u)), eaves)
     plots = np.column_stack(np.broadcast_arrays(x + east, y + north, *np.atleast_2d(half).T, turn, eaves, style.slope))
-    fits = np.maximum(abs(east), abs(north)) < _DISTRICT / 2 - math.hypot(*style.size) / 2 - 1
+    fits = np.maximum(abs(east), abs(north)) < _DISTRICT / 2 - max(style.size) / 2 - 2
     return plots[fits & (rng.random(len(u)) < style.built)]
+
+
+def _wood(rng: np.random.Generator, centre: complex, radius: float) -> shapely.Polygon:
+    angles = np.linspace(0, 2 * math.pi, 60, endpoint=False)
+    wobble = sum(rng.uniform(0.04, 0.12) * np.sin(lobes * angles + rng.uniform(0, 6)) for lobes in (2, 3, 5))
+    edge = centre + radius * (1 + wobble) * np.exp(1j * angles)
+    return shapely.Polygon(np.column_stack([edge.real, edge.imag]).round(2))
 
 
 def _lay_out(rng: np.random.Generator, size: int) -> tuple[np.ndarray, np.ndarray]:
     """The buildings and the woods. Places are in half-widths of the town, so that it has one plan at any size."""
-    districts, woods = [], []
-    for east in range(_DISTRICT // 2, size, _DISTRICT):
-        for north in range(_DISTRICT // 2, size, _DISTRICT):
-            x, y, place = _WEST + east, _SOUTH + north, complex(east, north) / (size / 2) - (1 + 1j)
+    middle, radius = complex(_WEST, _SOUTH) + size / 2 * (1 + 1j), size / 2
+    districts, woods = [], [_wood(rng, middle + radius * (-0.62 + 0.62j), 0.24 * radius)]
+    for x in range(_WEST + _DISTRICT // 2, _WEST + size, _DISTRICT):
+        for y in range(_SOUTH + _DISTRICT // 2, _SOUTH + size, _DISTRICT):
+            place = (complex(x, y) - middle) / radius
             remoteness = abs(place) * rng.uniform(0.9, 1.1)
-            if abs(place - (-0.62 + 0.62j)) < 0.24 or (remoteness > 0.9 and rng.random() < 0.05):
-                woods.append(
-                    shapely.Point(x, y).buffer(rng.uniform(150, 180))
-                    & shapely.box(x - 125, y - 125, x + 125, y + 125).buffer(rng.uniform(-4, 0))
-                )
-            elif abs(place - (0.12 + 0.42j)) > 0.14:  # the park stays empty
-                style = _CENTRE if abs(place) < max(0.2, 400 / size) else _TERRACES if remoteness < 0.5 else _SUBURB
-                style = _SHEDS if abs(place - (0.52 - 0.42j)) < 0.24 else _FARMS if remoteness > 0.92 else style
-                # Streets run out from the centre.
-                districts.append(
-                    _district(rng, x, y, style, round(np.angle(place) / 0.4) * 0.4 if style is not _CENTRE else 0.2)
-                )
-    return np.concatenate(districts), np.array(woods, object)
+            turn = round(np.angle(place) / 0.4) * 0.4  # streets run out from the centre
+            if abs(place - (0.12 + 0.45j)) < 0.14:
+                continue  # the park
+            if abs(place) < max(0.16, 420 / radius):
+                districts.append(_district(rng, x, y, _CENTRE, 0.2))
+            elif abs(place - (0.52 - 0.42j)) < 0.24:
+                districts.append(_district(rng, x, y, _SHEDS, 0.0))
+            elif remoteness < 0.92:
+                districts.append(_district(rng, x, y, _TERRACES if remoteness < 0.48 else _SUBURB, turn))
+            elif rng.random() < 0.08:
+                woods.append(_wood(rng, complex(x, y), rng.uniform(40, 90)))
+            else:
+                districts.append(_district(rng, x, y, _FARMS, turn))
+    buildings = np.concatenate(districts)
+    return buildings[~shapely.contains_xy(woods[0].buffer(25), *buildings.T[:2])], np.array(woods, object)
 
 
 def _outlines(buildings: np.ndarray) -> np.ndarray:

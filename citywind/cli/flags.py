@@ -29,7 +29,7 @@ def _parameter(model: type[Options], name: str) -> inspect.Parameter:
         "PATH"
         if about["path"]
         else "N,N"
-        if tuple in map(get_origin, kinds)
+        if any(get_origin(kind) is tuple for kind in kinds)
         else "TEXT"
         if str in kinds or choices
         else "N"

@@ -51,7 +51,7 @@ class Rose:
         return np.array([frequency, ratio(sums[:, 1], sums[:, 0]), ratio(sums[:, 2], sums[:, 0])])
 
 
-def _rounding(directions: np.ndarray) -> float:
+def rounding_step(directions: np.ndarray) -> float:
     """The step that directions were rounded to. A coarse step must be borne out by many of its multiples."""
     distinct = np.unique(directions[np.isfinite(directions)] % 360)
     for step in _ROUNDINGS:
@@ -65,7 +65,7 @@ def rose_of_record(record: Record) -> Rose:
     present = np.isfinite(record.speeds)
     speeds = record.speeds[present]
     directions = np.where(speeds > 0, record.directions[present], np.nan)
-    width = _rounding(directions)
+    width = rounding_step(directions)
     directions, bins = np.unique(np.round(directions / (width or 0.01)) * (width or 0.01), return_inverse=True)
     moments = np.column_stack([np.bincount(bins, speeds**power) for power in (0, 1, 3)])
     return Rose(record.kind, directions, width, moments, record.height, len(speeds), int((~present).sum()))
