@@ -6,7 +6,7 @@ The names here, and those of `citywind.physics`, are the public interface. Every
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
-__version__ = "1.0.0"
+from citywind.version import __version__ as __version__
 
 if TYPE_CHECKING:
     from citywind import physics

@@ -128,7 +128,7 @@ class Settings(WindOptions):
     only: Literal["maps"] | None = option(None, "Running", "Stop before roofs and buildings.")
     workers: int | None = option(None, "Running", "Local cores to use. By default all.", ge=1)
     scheduler: str | None = option(None, "Running", "Address of a running dask.distributed scheduler.")
-    tile: float = option(4000, "Running", "Side of one task's tile, in m. It changes no result.", gt=0)
+    tile: float | None = option(None, "Running", "Side of one task's tile, in m. It changes no result.", gt=0)
     cache: Source = option(None, "Running", "A folder of finished tiles for several runs to share.", path=True)
 
     @model_validator(mode="after")

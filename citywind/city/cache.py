@@ -2,6 +2,7 @@
 
 import hashlib
 import json
+import math
 import re
 import shutil
 from dataclasses import asdict, dataclass
@@ -10,16 +11,17 @@ from typing import Self
 
 import numpy as np
 
-from citywind import __version__
 from citywind.grid import Grid
 from citywind.inputs.files import fingerprint
 from citywind.inputs.notes import Notes
 from citywind.outputs.surface_tiles import SurfaceTiles
 from citywind.settings import Settings
 from citywind.storage import WORK_FOLDER, read_json, replacing, write_json
+from citywind.version import __version__
 
 _FILES = ("dsm", "dtm", "heights", "points", "footprints", "building_heights", "planned", "woodland", "canopy")
 _SETTINGS = ("height_column", "id_column", "crs", "height_unit", "sectors", "cell", "pixel", "tile")
+_TILES_ACROSS, _SMALLEST_TILE, _LARGEST_TILE = 4, 1000, 3000  # the sizes are in pixels
 
 
 def cache_key(settings: Settings) -> str:
@@ -60,8 +62,11 @@ class Cache:
 
     def tiles(self, cells: Grid) -> SurfaceTiles:
         per_cell = round(self.settings.cell / self.settings.pixel)
-        cells_per_tile = max(round(self.settings.tile / self.settings.cell), 1)
-        return SurfaceTiles(self.folder / "surface", cells.subdivided(per_cell), cells_per_tile * per_cell)
+        pixels = cells.subdivided(per_cell)
+        # A tile decodes a rim of its neighbours' blocks too, so large tiles waste less. Small ones share better.
+        usual = min(max(max(pixels.shape) / _TILES_ACROSS, _SMALLEST_TILE), _LARGEST_TILE)
+        side = self.settings.tile / self.settings.pixel if self.settings.tile else usual
+        return SurfaceTiles(self.folder / "surface", pixels, math.ceil(side / per_cell - 1e-9) * per_cell)
 
     def finish(self, form: CityForm, sums: np.ndarray) -> None:
         with replacing(self.folder / "sums.npy") as path:

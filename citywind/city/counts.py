@@ -19,7 +19,7 @@ def count_table(thresholds: Sequence[float], roof_turbines: np.ndarray, building
     The low count is that of the low speeds. That takes every error as shared by the whole city, so none averages out.
     """
     buildings = np.array([np.bincount(bins, minlength=len(thresholds) + 1) for bins in building_bins])
-    columns = {}
+    columns: dict[str, np.ndarray] = {}
     for method, tallies in ("by_roof_area", roof_turbines), ("by_building", buildings):
         at_or_above = np.floor(tallies[:, ::-1].cumsum(axis=1)[:, -2::-1] + 1e-6).astype(int)
         columns |= {method + estimate: counts for estimate, counts in zip(ESTIMATES, at_or_above, strict=True)}

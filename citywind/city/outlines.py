@@ -13,6 +13,7 @@ from citywind.city.polygon_store import write_polygons
 from citywind.city.tasks import Runner
 from citywind.grid import Grid
 from citywind.inputs.footprints import Features
+from citywind.outputs.geopackage import encoded
 from citywind.outputs.surface_tiles import BUILDING, SurfaceTiles
 from citywind.storage import replacing
 
@@ -44,4 +45,6 @@ def trace_buildings(store: SurfaceTiles, folder: Path, scratch: Path, runner: Ru
     outlines = outlines[np.lexsort((shapely.area(outlines), boxes[:, 2], boxes[:, 3], boxes[:, 0], boxes[:, 1]))]
     outlines = shapely.transform(outlines, lambda points: points * (grid.pixel, -grid.pixel) + (grid.west, grid.north))
     count = len(outlines)
-    write_polygons(folder, [Features(outlines, pd.Series(np.arange(count) + 1), None, np.zeros(count, bool))])
+    write_polygons(
+        folder, [Features(outlines, encoded(outlines), pd.Series(np.arange(count) + 1), None, np.zeros(count, bool))]
+    )

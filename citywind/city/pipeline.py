@@ -58,17 +58,13 @@ def _write_maps(maps: Maps, field: WindField, draft: Draft) -> None:
 
 
 def _write_roofs(roofs: "Roofs", conditions: Conditions, settings: Settings, draft: Draft, runner: Runner) -> None:
-    from concurrent.futures import ThreadPoolExecutor
-
     from citywind.outputs.geopackage import write_areas, write_buildings
     from citywind.outputs.roof_raster import write_roof_raster
     from citywind.outputs.tables import write_csv
 
     write_csv(draft.path(layout.COUNTS), roofs.counts)
-    with ThreadPoolExecutor(min(runner.workers, 2)) as pool:
-        raster = pool.submit(write_roof_raster, draft.path(layout.ROOFS), roofs.grid, roofs.speeds())
-        pool.submit(write_buildings, draft.path(layout.BUILDINGS), roofs.buildings, roofs.grid.crs, settings).result()
-        raster.result()
+    write_roof_raster(draft.path(layout.ROOFS), roofs.grid, roofs.speeds(), runner.workers)
+    write_buildings(draft.path(layout.BUILDINGS), roofs.buildings, roofs.grid.crs, settings)
     if conditions.boundary and roofs.area_counts is not None:
         write_csv(draft.path(layout.AREA_COUNTS), roofs.area_counts)
         viable = roofs.area_counts[roofs.area_counts["threshold"] == settings.viable_speed]

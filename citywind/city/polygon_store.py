@@ -14,7 +14,6 @@ import pyarrow.feather
 
 from citywind.city.polygons import Polygons
 from citywind.inputs.footprints import Features
-from citywind.outputs.geopackage import encoded
 
 _OUTLINES = "outlines.arrow"
 
@@ -45,7 +44,7 @@ def write_polygons(folder: Path, batches: Iterable[Features]) -> None:
         for batch in batches:
             parts.append(Polygons.of(batch.shapes, batch.is_woodland, batch.heights))
             ids.append(batch.ids[~batch.is_woodland])
-            outlines.append(encoded(batch.shapes[~batch.is_woodland]))
+            outlines.append(batch.outlines.filter(~batch.is_woodland))
     partial = folder.with_name(f"partial-{uuid.uuid4().hex[:12]}")
     try:
         Polygons.joined(parts).save(partial)

@@ -5,6 +5,7 @@ from pathlib import Path
 from typing import Self
 
 import numpy as np
+import pandas as pd
 
 from citywind.grid import Grid
 from citywind.outputs.layout import MEAN_HEIGHTS, PROFILES
@@ -22,7 +23,7 @@ _SPREAD_STEP = 0.25  # m: the methods' disagreement changes slowly with height, 
 
 def distinct_places(cells: np.ndarray, levels: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     """The distinct pairs of cell and whole-numbered level, and where each given pair is among them."""
-    pairs, inverse = np.unique(cells.astype(np.int64) << 20 | levels.astype(np.int64), return_inverse=True)
+    inverse, pairs = pd.factorize(cells.astype(np.int64) << 20 | levels.astype(np.int64))
     return pairs >> 20, pairs & (1 << 20) - 1, inverse
 
 

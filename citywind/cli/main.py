@@ -1,5 +1,7 @@
 """The `citywind` command. Only the chosen subcommand is imported, so that `--help` is instant."""
 
+import atexit
+import gc
 import io
 import os
 import sys
@@ -7,8 +9,8 @@ from typing import Annotated
 
 import typer
 
-from citywind import __version__
 from citywind.errors import InputError, RunError
+from citywind.version import __version__
 
 COMMANDS = {
     "demo": "Build a small made-up town, map it, and say what to open.",
@@ -64,6 +66,9 @@ def main(arguments: list[str] | None = None) -> None:
     arguments = sys.argv[1:] if arguments is None else arguments
     # Tiles are the parallel work. Starting a BLAS thread per core would only slow the import.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    # Nearly all of our Python objects are made by imports and live to the end, so looking for garbage is wasted time.
+    gc.set_threshold(100_000)
+    atexit.register(gc.freeze)
     for stream in sys.stdout, sys.stderr:
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="replace")  # a Windows pipe may have no ° or ²

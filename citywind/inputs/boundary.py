@@ -24,7 +24,7 @@ def read_boundary(source: str, name_column: str | None, grid: Grid, assumed_crs:
     for layer in find_layers(source, "boundar|ward|district"):
         likely = [field for field in layer.fields if field.lower().endswith(("name", "nm"))]
         column = layer.chosen_field(name_column) if name_column else layer.field("name", *likely, "ward", "id")
-        for shapes, values in read_batches(layer, [column], assumed_crs, grid.crs):
+        for shapes, _, values in read_batches(layer, [column], assumed_crs, grid.crs):
             written = values[column].astype("string").fillna("") if column else [""] * len(shapes)
             names += [name or f"area {len(names) + row + 1}" for row, name in enumerate(written)]
             batches.append(shapes)

@@ -6,6 +6,7 @@ from typing import Literal
 
 import numpy as np
 import pandas as pd
+import pyarrow as pa
 
 from citywind.errors import InputError
 from citywind.inputs.building_heights import STOREY, parse_heights, toid_digits
@@ -28,6 +29,7 @@ class Features:
     """A batch of polygons. `heights` is None if the LiDAR gives them, and NaN where they are missing."""
 
     shapes: np.ndarray
+    outlines: pa.Array  # the same, as little-endian WKB
     ids: pd.Series
     heights: np.ndarray | None
     is_woodland: np.ndarray
@@ -120,7 +122,7 @@ class PolygonSource:
             toid = None if toid == layer.key else toid
             fields = [columns.identifier, columns.other_identifier, columns.group, columns.term, columns.osm_building]
             fields += [toid, *([columns.height, columns.levels] if self.needs_heights else [])]
-            for shapes, values in read_batches(layer, fields, self.assumed_crs, crs):
+            for shapes, outlines, values in read_batches(layer, fields, self.assumed_crs, crs):
                 count = len(shapes)
                 ids = values.get(columns.identifier, pd.Series(rows_before + 1 + np.arange(count), dtype="Int64"))
                 if self.role == "planned":
@@ -137,7 +139,7 @@ class PolygonSource:
                 if toid:
                     kept &= _first_sightings(values[toid], seen)
                 heights = self._heights(values, columns, ids, is_woodland)[kept] if self.needs_heights else None
-                yield Features(shapes[kept], ids[kept], heights, is_woodland[kept])
+                yield Features(shapes[kept], outlines.filter(kept), ids[kept], heights, is_woodland[kept])
 
 
 def _first_sightings(toids: pd.Series, seen: set[str]) -> np.ndarray:

@@ -126,8 +126,8 @@ class Mosaic:
                 values = read_block(raster, Window(left - piece.col, top - piece.row, right - left, bottom - top))
                 # Heights of 0 are the ground, even in a file that calls 0 its nodata.
                 nodata = np.nan if self.is_height and raster.nodata == 0 and raster.offset == 0 else raster.nodata
-                part = target[top - row : bottom - row, left - col : right - col]
-                paste(part, values, nodata, raster.scale * piece.unit, raster.offset * piece.unit, self.is_height)
+                scale, offset = raster.scale * piece.unit, raster.offset * piece.unit
+                paste(target, (int(top - row), int(left - col)), values, nodata, scale, offset, self.is_height)
 
     def _resample(self, sheet: _Sheet, grid: Grid, target: np.ndarray, bilinear: bool) -> None:
         lattice = Grid.covering(grid.crs, grid.bounds, grid.pixel * _NODE_SPACING)

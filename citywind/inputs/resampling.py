@@ -8,17 +8,27 @@ _TIE = 1e-6  # a pixel centre on a source pixel's edge takes the next one, whate
 
 
 @numba.njit(nogil=True, cache=True)
-def paste(target: np.ndarray, values: np.ndarray, nodata: float, scale: float, offset: float, is_height: bool) -> None:
-    """Copy scaled values into the gaps of `target`, leaving out nodata whether it is declared or not."""
+def paste(
+    target: np.ndarray,
+    corner: tuple[int, int],
+    values: np.ndarray,
+    nodata: float,
+    scale: float,
+    offset: float,
+    is_height: bool,
+) -> None:
+    """Copy scaled values into the gaps of `target` from `corner` on, leaving out nodata, declared or not."""
     missing, gain, shift = np.float32(nodata), np.float32(scale), np.float32(offset)
-    highest = np.float32(_HIGHEST if is_height else 1e30)
-    for row in range(values.shape[0]):
-        for col in range(values.shape[1]):
-            raw = values[row, col]
-            value = raw * gain + shift
-            is_code = (raw == missing) | (raw == -9999) | (raw == -32768) | (raw == 32767) | (raw == 65535)
-            if (value > _LOWEST) & (value < highest) & (not is_code) & np.isnan(target[row, col]):
-                target[row, col] = value
+    lowest, highest = np.float32(_LOWEST), np.float32(_HIGHEST if is_height else 1e30)
+    codes = np.float32(-9999), np.float32(-32768), np.float32(32767), np.float32(65535)
+    for row in range(len(values)):
+        # Whole rows and no branches, so that the loop is vectorised.
+        source, line = values[row], target[corner[0] + row, corner[1] :]
+        for col in range(len(source)):
+            raw, value = source[col], source[col] * gain + shift
+            is_code = (raw == missing) | (raw == codes[0]) | (raw == codes[1]) | (raw == codes[2]) | (raw == codes[3])
+            is_wanted = (value > lowest) & (value < highest) & (not is_code) & np.isnan(line[col])
+            line[col] = value if is_wanted else line[col]
 
 
 @numba.njit(nogil=True, cache=True, inline="always")

@@ -3,7 +3,9 @@
 import json
 import re
 import warnings
+from collections import deque
 from collections.abc import Iterable, Iterator
+from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from typing import Any
@@ -23,7 +25,7 @@ from citywind.inputs.files import File, find_files, split_layer
 
 VECTOR_SUFFIXES = (".gpkg", ".shp", ".geojson", ".json", ".fgb", ".parquet", ".geoparquet", ".gml", ".gz")
 _PARQUET = (".parquet", ".geoparquet")
-_BATCH = 65_536
+_BATCH = 32_768
 _DBF_NAME_LENGTH = 10
 _POLYGON, _MULTIPOLYGON = shapely.GeometryType.POLYGON, shapely.GeometryType.MULTIPOLYGON
 
@@ -147,10 +149,10 @@ def _polygonal(geometry: shapely.Geometry) -> shapely.Geometry | None:
     return shapely.union_all(polygons) if len(polygons) else None
 
 
-def _tidy(shapes: np.ndarray, source_crs: str, crs: str) -> np.ndarray:
-    """Valid 2D polygons in `crs`, and None for whatever has no area."""
-    if (raised := shapely.has_z(shapes) | shapely.has_m(shapes)).any():
-        shapes[raised] = shapely.force_2d(shapes[raised])
+def _tidy(shapes: np.ndarray, source_crs: str, crs: str) -> tuple[np.ndarray, np.ndarray]:
+    """Valid 2D polygons in `crs`, with None for whatever has no area; and which of them were not so already."""
+    raised = shapely.has_z(shapes) | shapely.has_m(shapes)
+    shapes[raised] = shapely.force_2d(shapes[raised])
     if source_crs != crs:
         shapes = shapely.transform(shapes, lambda x, y: move(x, y, source_crs, crs), interleaved=False)
         shapes[~np.isfinite(shapely.bounds(shapes)).all(axis=1)] = None
@@ -159,8 +161,9 @@ def _tidy(shapes: np.ndarray, source_crs: str, crs: str) -> np.ndarray:
     kinds = shapely.get_type_id(shapes)
     mixed = kinds == shapely.GeometryType.GEOMETRYCOLLECTION
     shapes[mixed] = [_polygonal(geometry) for geometry in shapes[mixed]]
-    shapes[(~mixed & (kinds != _POLYGON) & (kinds != _MULTIPOLYGON)) | shapely.is_empty(shapes)] = None
-    return shapes
+    flat = (~mixed & (kinds != _POLYGON) & (kinds != _MULTIPOLYGON)) | shapely.is_empty(shapes)
+    shapes[flat] = None
+    return shapes, raised | invalid | mixed | flat | (source_crs != crs)
 
 
 def _from_latin_1(text: str) -> str:
@@ -171,9 +174,13 @@ def _from_latin_1(text: str) -> str:
         return text
 
 
+def _plain_array(column: pa.Array) -> pa.Array:
+    return column.storage if isinstance(column, pa.ExtensionArray) else column
+
+
 def _series(column: pa.Array, is_shapefile: bool) -> pd.Series:
-    if isinstance(column, pa.ExtensionArray):
-        column = column.storage
+    """Lists are joined with commas."""
+    column = _plain_array(column)
     if pa.types.is_list(column.type) or pa.types.is_large_list(column.type):
         column = pc.binary_join(column.cast(pa.list_(pa.string())), ",")
     if pa.types.is_integer(column.type):
@@ -186,10 +193,11 @@ def _series(column: pa.Array, is_shapefile: bool) -> pd.Series:
     return text
 
 
-def _raw_batches(layer: Layer, fields: list[str]) -> Iterable[tuple[pa.RecordBatch, np.ndarray]]:
+def _raw_batches(layer: Layer, fields: list[str]) -> Iterable[tuple[pa.RecordBatch, pa.Array]]:
+    """Attributes, and geometry as WKB."""
     if layer.file.has_suffix(*_PARQUET):
         frame, _ = _read_parquet(layer.file, fields)
-        yield pa.RecordBatch.from_pandas(pd.DataFrame(frame[fields])), np.array(frame.geometry)
+        yield pa.RecordBatch.from_pandas(pd.DataFrame(frame[fields])), pa.array(frame.geometry.to_wkb(), pa.binary())
         return
     options = _open_options(layer.file)
     if layer.file.has_suffix(".shp") and pyogrio.read_info(layer.file.gdal_path)["encoding"] != "UTF-8":
@@ -205,23 +213,41 @@ def _raw_batches(layer: Layer, fields: list[str]) -> Iterable[tuple[pa.RecordBat
         **options,
     ) as (meta, reader):
         for batch in reader:
-            yield batch, _from_wkb(batch[meta["geometry_name"] or "wkb_geometry"].to_numpy(zero_copy_only=False), layer)
+            yield batch, _plain_array(batch[meta["geometry_name"] or "wkb_geometry"]).cast(pa.binary())
 
 
-def _from_wkb(encoded: np.ndarray, layer: Layer) -> np.ndarray:
+def _polygons(wkb: pa.Array, layer: Layer, assumed_crs: str, crs: str) -> tuple[np.ndarray, pa.Array]:
+    encoded = wkb.to_numpy(zero_copy_only=False)
     try:
-        return shapely.from_wkb(encoded, on_invalid="fix")
+        shapes = shapely.from_wkb(encoded, on_invalid="ignore")
     except NotImplementedError:
         raise InputError(f"{layer.file} has curved outlines. In QGIS, run Segmentize and save the result.") from None
+    unclosed = shapely.is_missing(shapes)
+    shapes[unclosed] = shapely.from_wkb(encoded[unclosed], on_invalid="fix")
+    shapes, changed = _tidy(shapes, layer.crs or assumed_crs, crs)
+    # Encoding is slow, so outlines that needed nothing keep the bytes that they came in.
+    changed |= unclosed | ~pc.starts_with(wkb, "\x01").fill_null(False).to_numpy(zero_copy_only=False)
+    encoded[changed] = shapely.to_wkb(shapes[changed], byte_order=1)
+    return shapes, pa.array(encoded, pa.binary())
 
 
 def read_batches(
     layer: Layer, fields: Iterable[str | None], assumed_crs: str, crs: str
-) -> Iterator[tuple[np.ndarray, dict[str | None, pd.Series]]]:
-    """Each batch's polygons, and its values of the `fields` that are not None. Lists are joined with commas."""
-    wanted = list(dict.fromkeys(field for field in fields if field))
-    with _reading(layer.file):
-        for batch, shapes in _raw_batches(layer, wanted):
-            is_shapefile = layer.file.has_suffix(".shp")
-            values: dict[str | None, pd.Series] = {field: _series(batch[field], is_shapefile) for field in wanted}
-            yield _tidy(shapes, layer.crs or assumed_crs, crs), values
+) -> Iterator[tuple[np.ndarray, pa.Array, dict[str | None, pd.Series]]]:
+    """Each batch's polygons, the same as little-endian WKB, and its values of the `fields` that are not None."""
+    wanted, is_shapefile = list(dict.fromkeys(field for field in fields if field)), layer.file.has_suffix(".shp")
+
+    def decode(batch: pa.RecordBatch, wkb: pa.Array) -> tuple[np.ndarray, pa.Array, dict[str | None, pd.Series]]:
+        return *_polygons(wkb, layer, assumed_crs, crs), {
+            field: _series(batch[field], is_shapefile) for field in wanted
+        }
+
+    # GEOS checks one batch without the GIL while the caller works on the one before.
+    with _reading(layer.file), ThreadPoolExecutor(2) as pool:
+        ahead: deque[Future[Any]] = deque()
+        for raw in _raw_batches(layer, wanted):
+            ahead.append(pool.submit(decode, *raw))
+            if len(ahead) > 2:
+                yield ahead.popleft().result()
+        while ahead:
+            yield ahead.popleft().result()

@@ -16,11 +16,11 @@ from typing import Any
 
 from filelock import FileLock, Timeout
 
-from citywind import __version__
 from citywind.errors import InputError, RunError
 from citywind.outputs.layout import SUMMARY
 from citywind.settings import FORMAT_VERSION
 from citywind.storage import WORK_FOLDER, read_json, write_json
+from citywind.version import __version__
 
 _JOURNAL = "publishing.json"
 _NEARLY_FULL = 4e6  # bytes

@@ -7,11 +7,11 @@ import netCDF4
 import numpy as np
 import pyproj
 
-from citywind import __version__
 from citywind.grid import Grid
 from citywind.outputs.geotiff import stored
 from citywind.outputs.variables import Flag, describe
 from citywind.physics.compass import sector_centres
+from citywind.version import __version__
 
 if TYPE_CHECKING:
     import xarray as xr

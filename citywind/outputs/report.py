@@ -7,13 +7,13 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from citywind import __version__
 from citywind.grid import Grid
 from citywind.outputs import charts, layout, report_map
 from citywind.outputs.answer import answer
 from citywind.outputs.svg import line_marks, rose_marks
 from citywind.outputs.templating import render
 from citywind.outputs.variables import FLAG_MEANINGS
+from citywind.version import __version__
 
 _LISTED_BUILDINGS = 20
 

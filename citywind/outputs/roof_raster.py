@@ -40,14 +40,16 @@ def _strips(grid: Grid, tiles: Iterable[tuple[Grid, np.ndarray, np.ndarray]]) ->
         yield top, strip
 
 
-def write_roof_raster(path: Path, grid: Grid, tiles: Iterable[tuple[Grid, np.ndarray, np.ndarray]]) -> None:
+def write_roof_raster(
+    path: Path, grid: Grid, tiles: Iterable[tuple[Grid, np.ndarray, np.ndarray]], threads: int
+) -> None:
     """`tiles` come in reading order, each with the sorted flat indices of its roof pixels and their speeds."""
     variable, samples = describe("roof_wind_speed"), [np.empty(0, np.float32)]
     frame = {"width": grid.cols, "height": grid.rows, "count": 1, "crs": grid.crs, "transform": grid.transform}
     options = {"tiled": True, "compress": "deflate", "zlevel": 1, "sparse_ok": True, "bigtiff": "if_safer"}
     factors = [4**level for level in range(1, 6) if max(grid.shape) / 4**level >= _SMALLEST_OVERVIEW]
     with (
-        rasterio.Env(GDAL_CACHEMAX=64 * 2**20, ZLEVEL_OVERVIEW=1),
+        rasterio.Env(GDAL_CACHEMAX=64 * 2**20, ZLEVEL_OVERVIEW=1, GDAL_NUM_THREADS=str(threads)),
         rasterio.open(path, "w", driver="GTiff", dtype="float32", nodata=np.nan, **frame, **options) as dataset,
     ):
         label_bands(dataset, variable)

@@ -81,15 +81,21 @@ def _unpack(stored: np.lib.npyio.NpzFile, tile: Grid, window: Grid, surface: Sur
     row, col = tile.offset_in(window)
     top, bottom = max(-row, 0), min(tile.rows, window.rows - row)
     left, right = max(-col, 0), min(tile.cols, window.cols - col)
-    has_data = np.unpackbits(stored["has_data"][top:bottom], axis=1)
-    surface.kinds[row + top : row + bottom, col + left : col + right] = has_data[:, left:right]
+    first, last = left // 8, -(-right // 8)  # the bytes that hold those columns
 
+    def bits(packed: np.ndarray) -> np.ndarray:
+        return np.unpackbits(packed[top:bottom, first:last], axis=1)[:, left - 8 * first : right - 8 * first]
+
+    surface.kinds[row + top : row + bottom, col + left : col + right] = bits(stored["has_data"])
     packed = stored["is_obstacle"]
-    is_obstacle = np.unpackbits(packed[top:bottom], axis=1).view(bool)
-    rows, cols = np.divmod(np.flatnonzero(is_obstacle), is_obstacle.shape[1])
-    inside = np.flatnonzero((cols >= left) & (cols < right))
-    listed = inside + int(np.bitwise_count(packed[:top]).sum())
-    pixels = (rows[inside] + top + row) * window.cols + cols[inside] + col
+    is_obstacle = bits(packed).view(bool)
+    rows, cols = np.divmod(np.flatnonzero(is_obstacle), right - left)
+    # Obstacles are listed in reading order, so each row's part of the list starts after all that lie before it.
+    in_row, in_window = np.bitwise_count(packed).sum(axis=1, dtype=int), np.bincount(rows, minlength=bottom - top)
+    to_the_left = np.bitwise_count(packed[top:bottom] & np.packbits(np.arange(tile.cols) < left)).sum(axis=1, dtype=int)
+    starts = (in_row.cumsum() - in_row)[top:bottom] + to_the_left
+    listed = np.arange(len(rows)) + np.repeat(starts - in_window.cumsum() + in_window, in_window)
+    pixels = (rows + top + row) * window.cols + cols + left + col
     surface.kinds.ravel()[pixels] = BUILDING + np.unpackbits(stored["is_tree"])[listed]
     surface.steps.ravel()[pixels] = stored["steps"][listed]
     surface.terrain.ravel()[pixels] = stored["ground"][listed]

@@ -31,7 +31,7 @@ def line_marks(chart: Chart) -> dict[str, Any]:
         y_ticks = np.array([0, *(10**power for power in range(1, math.ceil(math.log10(max(ys.max(), 2))) + 1))])
 
     def across(x: Numbers) -> np.ndarray:
-        return np.interp(x, x_ticks[[0, -1]], [LEFT, RIGHT]).round(1)
+        return np.interp(np.asarray(x), x_ticks[[0, -1]], [LEFT, RIGHT]).round(1)
 
     def up(y: Numbers) -> np.ndarray:
         return np.interp(scaled(y), scaled(y_ticks[[0, -1]]), [BOTTOM, TOP]).round(1)

@@ -24,7 +24,8 @@ def worksheet(**settings: Any) -> Findings:
     if not height > steps.displacement_height + steps.roughness_length:
         raise InputError(
             f"A building of {height:g} m does not stand out of a district of {options.mean_height:g} m, so the "
-            f"worksheet does not hold. It needs a --height over {steps.displacement_height + steps.roughness_length:.1f} m."
+            f"worksheet does not hold. It needs a --height over "
+            f"{steps.displacement_height + steps.roughness_length:.1f} m."
         )
     if not steps.boundary_layer_height > height + steps.separation_height:
         raise InputError(
