@@ -73,7 +73,7 @@ def cell_sums(surface: Surface, pixel: float, pixels_per_cell: int, sectors: int
     """The sums as (layer, row, col), from a surface of whole cells with HALO pixels around them."""
     lines, weights = _lines(sectors)
     counts = np.moveaxis(_count(surface.kinds, surface.steps, pixels_per_cell, lines), -1, 0)
-    per_metre, area = 5 * STEPS_PER_METRE, pixel**2
+    per_metre, area = 5 * STEPS_PER_METRE, float(pixel) ** 2
     plain = counts[:FRONTAL_AREA] * np.array([area] * 5 + [1])[:, None, None]
     plain /= np.array([1, 1, 1, per_metre, per_metre**2, per_metre])[:, None, None]
     frontal = (weights[:, :, None, None] * counts[FRONTAL_AREA:]).sum(axis=1) * pixel / per_metre

@@ -2,6 +2,7 @@
 
 import os
 import time
+import warnings
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
@@ -9,6 +10,8 @@ from dataclasses import dataclass, field
 from functools import partial
 from pathlib import Path
 from typing import Any
+
+from rasterio.errors import NotGeoreferencedWarning
 
 from citywind.errors import InputError, RunError
 
@@ -56,7 +59,9 @@ class Runner:
         from dask.callbacks import Callback
 
         # Our own pool, so that no task is still writing when a failed run tidies up.
-        with ThreadPoolExecutor(self.workers) as pool:
+        with ThreadPoolExecutor(self.workers) as pool, warnings.catch_warnings():
+            # rasterio hides this about its own scratch rasters, but in a way that threads undo.
+            warnings.simplefilter("ignore", NotGeoreferencedWarning)
             progress = Callback(posttask=lambda *_: advance())
             return list(compute(*graph, scheduler="threads", pool=pool, callbacks=[progress._callback]))
 

@@ -14,6 +14,7 @@ _WINDOW = 128  # pixels
 _FEWEST_WINDOWS, _MOST_WINDOWS = 12, 1000
 _ENOUGH_STANDING = 2000  # pixels
 _STANDING = 2.0  # m
+_LOW_STREETS = 5.0
 _TALLEST_FOREST = 70.0
 
 
@@ -28,6 +29,12 @@ class _Tally:
     gap_edges: int = 0
     giant_trees: int = 0
     typical: float = 0.0
+
+
+def _lacks_ground(heights: np.ndarray, near_ground: float) -> bool:
+    """In a port's elevations the water is near 0 too, but there is less of it than of the low streets beside it."""
+    ground = (np.abs(heights) < near_ground).mean()
+    return ground < 0.02 or ground < min(0.1, ((heights >= near_ground) & (heights < _LOW_STREETS)).mean() / 2)
 
 
 def _sample(lidar: Lidar, grid: Grid) -> tuple[_Tally, bool]:
@@ -55,7 +62,7 @@ def _sample(lidar: Lidar, grid: Grid) -> tuple[_Tally, bool]:
         tally.differing += int((np.abs(heights) > 1e-3).sum())
         tally.gap_edges += int((valid[1:] != valid[:-1]).sum() + (valid[:, 1:] != valid[:, :-1]).sum())
         tally.giant_trees += 0 if canopy is None else int((canopy[valid] > _TALLEST_FOREST).sum())
-        if (np.abs(heights) < near_ground).mean() < 0.02:
+        if _lacks_ground(heights, near_ground):
             tally.groundless_windows += 1
             tally.typical = float(np.median(heights))
     return tally, count == len(chosen)
@@ -85,11 +92,12 @@ def check_heights(lidar: Lidar, grid: Grid, settings: Settings, notes: Notes) ->
     if settings.dsm and tally.pixels:
         if not tally.differing:
             raise InputError(f"{pair} hold the same values, so nothing stands on the ground. Check which is which.")
-        if tally.below > 3 * tally.above and tally.below > 20:
+        if tally.below > 3 * tally.above and tally.below > 20 and not lacks_ground:
             raise InputError(f"{pair} seem swapped: the surface lies below the terrain. Exchange them.")
-        if lacks_ground and not settings.woodland:
+        if lacks_ground and (tally.typical < 0 or not settings.woodland):
             raise InputError(
-                f"{pair} do not meet at ground level: they typically differ by {tally.typical:.0f} m. Check that both "
-                "are elevations, not pictures, in one unit and above one datum. For heights above ground: --heights."
+                f"{pair} do not meet at ground level: they typically differ by {tally.typical:.0f} m. Check that they "
+                "are not swapped, and are elevations, not pictures, in one unit and above one datum. "
+                "For heights above ground, use --heights."
             )
     return lidar

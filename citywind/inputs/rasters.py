@@ -7,6 +7,8 @@ from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
 from dataclasses import dataclass
+from itertools import chain
+from pathlib import Path
 
 import numpy as np
 import rasterio
@@ -74,6 +76,34 @@ def _band_unit(text: str | None) -> float | None:
     return _BAND_UNITS.get(spelled) or _BAND_UNITS.get(spelled[:3])
 
 
+def _count_values(file: File) -> int:
+    """The numbers in an ASCII grid, below its header."""
+    with file.open() as stream:
+        start = stream.read(2000)
+        count, was_blank = -len(b" ".join(re.findall(rb"(?im)^\s*(?!nan)[a-z_]{2,}\s+\S+", start)).split()), True
+        for chunk in chain([start], iter(lambda: stream.read(2**22), b"")):
+            is_blank = np.concatenate([[was_blank], np.frombuffer(chunk, np.uint8) <= ord(" ")])
+            count, was_blank = count + np.count_nonzero(is_blank[:-1] & ~is_blank[1:]), is_blank[-1]
+    return count
+
+
+def _require_whole(file: File, dataset: rasterio.DatasetReader) -> None:
+    """A download that was cut short lacks its last pixel."""
+    if dataset.driver == "VRT":
+        for source in map(Path, dataset.files[1:]):
+            if source.suffix.lower() in RASTER_SUFFIXES and source.is_file():
+                with opened(File(source)) as part:
+                    _require_whole(File(source), part)
+    elif dataset.driver == "AAIGrid" and not file.has_suffix(".gz"):
+        # Asked for a row past the end of such a file, GDAL retries the rows before it until memory runs out.
+        if _count_values(file) < dataset.width * dataset.height:
+            raise InputError(f"{file} is truncated: it has fewer values than its header says. Download it again.")
+    elif dataset.driver == "AAIGrid":
+        dataset.read(1)
+    else:
+        dataset.read(1, window=Window(dataset.width - 1, dataset.height - 1, 1, 1))
+
+
 def _header(file: File) -> RasterFile:
     with opened(file) as dataset:
         if dataset.count == 0:
@@ -84,8 +114,7 @@ def _header(file: File) -> RasterFile:
         )
         if dataset.transform.is_identity and not is_picture:
             raise InputError(f"{file} does not say where it lies. Put its world file (.tfw) beside it.")
-        # A download that was cut short lacks its last block.
-        dataset.read(1, window=Window(dataset.width - 1, dataset.height - 1, 1, 1))
+        _require_whole(file, dataset)
         definition = dataset.crs.to_wkt() if dataset.crs else None
         return RasterFile(
             file=file,
