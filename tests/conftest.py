@@ -5,6 +5,8 @@ from pathlib import Path
 import pytest
 from hypothesis import HealthCheck, settings
 
+import citywind
+
 settings.register_profile(
     "seeded", derandomize=True, deadline=None, max_examples=60, database=None, suppress_health_check=list(HealthCheck)
 )
@@ -31,3 +33,27 @@ def chromium():
     path = shutil.which("chromium") or shutil.which("chromium-browser")
     needs(path, "Chromium on the PATH")
     return path
+
+
+@pytest.fixture(scope="session")
+def town(tmp_path_factory):
+    """The settings file of a small town from the public generator."""
+    return citywind.make_town(tmp_path_factory.mktemp("town"), size=2000)
+
+
+@pytest.fixture(scope="session")
+def mapped(town, tmp_path_factory):
+    return citywind.run(town, out=tmp_path_factory.mktemp("mapped"))
+
+
+@pytest.fixture
+def command(capsys):
+    """Runs the command line in this process, and gives its status, output and errors."""
+    from citywind.cli.main import main
+
+    def run(*arguments):
+        with pytest.raises(SystemExit) as stop:
+            main([str(argument) for argument in arguments])
+        return stop.value.code, *capsys.readouterr()
+
+    return run
