@@ -1,0 +1,36 @@
+import json
+import os
+import subprocess
+from pathlib import Path
+
+import numpy as np
+from matplotlib.image import imread
+
+import citywind
+from tests.conftest import needs
+from tests.towns import write_shapes
+
+QGIS_PYTHON = os.environ.get("CITYWIND_QGIS_PYTHON", "/usr/bin/python3")
+
+
+def test_the_moved_project_opens_and_draws_in_real_qgis(town, mapped, tmp_path):
+    needs(Path(QGIS_PYTHON).exists() and not subprocess.run([QGIS_PYTHON, "-c", "import qgis.core"]).returncode, "QGIS")
+    boundary = write_shapes(tmp_path / "ward.gpkg", [mapped.buildings.union_all().convex_hull])
+    moved = citywind.run(town, out=tmp_path / "Å & B", boundary=boundary).folder.rename(tmp_path / "moved é")
+    probe = [QGIS_PYTHON, Path(__file__).with_name("qgis_probe.py"), moved, tmp_path / "render.png"]
+    environment = {"PATH": os.environ["PATH"], "QT_QPA_PLATFORM": "offscreen", "HOME": str(tmp_path), "LANG": "C.UTF-8"}
+    found = json.loads(subprocess.run(probe, env=environment, capture_output=True, text=True).stdout)
+
+    assert (found["title"], found["crs"], found["groups"][:2]) == ("Å & B", "EPSG:27700", ["Roofs", "Wind"])
+    assert len(found["layers"]) == 3 + 1 + 24 + 2 * 8
+    assert found["layers"]["Wind from SW (m/s)"]["bands"] == [6]
+    for layer in *found["layers"].values(), *found["dragged_in"]:
+        assert layer["valid"]
+        assert layer["source"].startswith(str(moved))
+        assert layer["renderer"] in ("singlebandpseudocolor", "paletted", "RuleRenderer")
+        assert layer["legend"]
+    picture = imread(tmp_path / "render.png")[..., :3]
+    assert (picture.min(axis=2) < 0.95).mean() > 0.5
+    assert (
+        np.all(np.abs(picture - np.array([0xD5, 0x5E, 0]) / 255) < 0.01, axis=2).sum() > 100
+    )  # the best sites' markers
