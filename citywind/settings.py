@@ -2,9 +2,18 @@
 
 import os
 from collections.abc import Mapping
-from typing import Annotated, Any, Literal, Self, TypeVar
+from typing import Annotated, Any, Literal, Self, TypeVar, get_args, get_origin
 
-from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, ValidationError, model_validator
+from pydantic import (
+    BaseModel,
+    BeforeValidator,
+    ConfigDict,
+    Field,
+    ValidationError,
+    ValidationInfo,
+    field_validator,
+    model_validator,
+)
 
 from citywind.errors import InputError, suggestion
 from citywind.physics.roughness import RoughnessMethod
@@ -50,11 +59,38 @@ class Options(BaseModel):
 
     model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False, defer_build=True)
 
+    @field_validator("*", mode="before")
     @classmethod
-    def about(cls, name: str) -> dict[str, Any]:
-        """The `group` and `path` that `option` was given."""
-        extra = cls.model_fields[name].json_schema_extra
-        return extra if isinstance(extra, dict) else {}
+    def _choice_in_any_case(cls, value: Any, info: ValidationInfo) -> Any:
+        return value.strip().lower() if isinstance(value, str) and choices(cls, str(info.field_name)) else value
+
+
+def kinds(model: type[Options], name: str) -> list[Any]:
+    """Every type that is part of a setting's type."""
+    found = [model.model_fields[name].annotation]
+    for kind in found:
+        found += get_args(kind)
+    return found
+
+
+def choices(model: type[Options], name: str) -> list[str]:
+    return [choice for kind in kinds(model, name) if get_origin(kind) is Literal for choice in get_args(kind)]
+
+
+def about(model: type[Options], name: str) -> dict[str, Any]:
+    """The `group` and `path` that `option` was given."""
+    extra = model.model_fields[name].json_schema_extra
+    return extra if isinstance(extra, dict) else {}
+
+
+def explanation(model: type[Options], name: str) -> str:
+    """A setting's description with its choices and its default, for the help and the manual."""
+    field, listed = model.model_fields[name], ", ".join(choices(model, name))
+    default = ",".join(map(str, field.default)) if isinstance(field.default, tuple) else field.default
+    ending = (
+        " Required." if field.is_required() else "" if default is None or default is False else f" Default: {default}."
+    )
+    return f"{field.description}{f' One of: {listed}.' if listed else ''}{ending}"
 
 
 class WindOptions(Options):
@@ -161,13 +197,13 @@ class Settings(WindOptions):
                 raise ValueError(message)
         return self
 
-    @property
-    def has_lidar(self) -> bool:
-        return bool(self.dsm or self.heights or self.points)
 
-    @property
-    def counted_speeds(self) -> list[float]:
-        return sorted({*(self.thresholds or [2 + step / 4 for step in range(21)]), self.viable_speed})
+def has_lidar(settings: Settings) -> bool:
+    return bool(settings.dsm or settings.heights or settings.points)
+
+
+def counted_speeds(settings: Settings) -> list[float]:
+    return sorted({*(settings.thresholds or [2 + step / 4 for step in range(21)]), settings.viable_speed})
 
 
 Model = TypeVar("Model", bound=Options)

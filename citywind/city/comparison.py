@@ -19,7 +19,7 @@ from citywind.outputs.geotiff import write_map
 from citywind.outputs.results import Results, cells_of, open_results
 from citywind.outputs.styles import change_style
 from citywind.outputs.variables import units_of
-from citywind.settings import Settings, checked
+from citywind.settings import Settings, about, checked
 
 _COMPARED = ("wind_speed", "annual_energy", "blocked_share")
 _NOTICEABLE = 0.05  # m/s
@@ -112,7 +112,7 @@ def compare(before: str | Path | Results, after: str | Path | Results, **setting
     ]
     tables = {"headline": _side_by_side(old, new, "figure", figures)}
     old, new = before.summary["settings"], after.summary["settings"]
-    differing = [name for name in new if old.get(name) != new[name] and Settings.about(name)["group"] != "Running"]
+    differing = [name for name in new if old.get(name) != new[name] and about(Settings, name)["group"] != "Running"]
     tables |= {"settings": _side_by_side(old, new, "setting", differing)} if differing else {}
     notes = [f"Changes are after minus before. A change counts from {_NOTICEABLE} m/s."]
 

@@ -14,6 +14,7 @@ from citywind.city.yields import Hubs, hub_estimates, mast_height
 from citywind.grid import Grid
 from citywind.outputs.surface_tiles import BUILDING, STEPS_PER_METRE, Surface, SurfaceTiles
 from citywind.physics.energy import PowerCurve
+from citywind.settings import counted_speeds
 from citywind.storage import replacing
 
 
@@ -53,7 +54,7 @@ def _roof_wind(job: RoofPass, tile: Grid, kinds: np.ndarray, steps: np.ndarray) 
     heights = levels / STEPS_PER_METRE + mast
     speeds = field.weighted(field.speeds(cells, heights)).astype(np.float32)
     low, high = field.speed_range(cells, heights, speeds, field.is_sheltered(cells, heights, mast))
-    thresholds = field.settings.counted_speeds
+    thresholds = counted_speeds(field.settings)
     bins, width = speed_bins([speeds, low, high], thresholds), len(thresholds) + 1
 
     kept, areas, members = np.arange(len(pixels)), np.empty(0, int), np.empty(0, int)

@@ -19,6 +19,7 @@ from citywind.city.wind_field import WindField
 from citywind.grid import Grid
 from citywind.inputs.boundary import Boundary
 from citywind.physics.energy import PowerCurve
+from citywind.settings import counted_speeds
 
 
 @dataclass(frozen=True)
@@ -39,7 +40,7 @@ class Roofs:
 def _count(job: RoofPass, tiles: list[Grid], buildings: pd.DataFrame, boundary: Boundary | None) -> list[pd.DataFrame]:
     """The count table of the city, and then of each boundary polygon."""
     settings = job.field.settings
-    thresholds, names = settings.counted_speeds, boundary.names if boundary else []
+    thresholds, names = counted_speeds(settings), boundary.names if boundary else []
     roof_pixels = np.zeros((1 + len(names), len(ESTIMATES), len(thresholds) + 1))
     for tile in tiles:
         with np.load(job.speeds_file(tile)) as stored:

@@ -16,7 +16,7 @@ from citywind.physics.compass import sector_centres, sector_names
 from citywind.physics.energy import best_and_random_totals
 from citywind.physics.roughness import SPARSEST
 from citywind.physics.turbulence import TURBULENCE_MODELS
-from citywind.settings import Settings
+from citywind.settings import Settings, about
 
 if TYPE_CHECKING:
     from citywind.city.second_pass import Roofs
@@ -92,7 +92,7 @@ def _described_settings(settings: Settings) -> dict[str, Any]:
     """With absolute paths, which still say what was read when the folder is opened from elsewhere."""
     values = settings.model_dump(mode="json")
     for name, value in values.items():
-        if Settings.about(name)["path"] and isinstance(value, str) and Path(value).exists():
+        if about(Settings, name)["path"] and isinstance(value, str) and Path(value).exists():
             values[name] = str(Path(value).absolute())
     return values
 

@@ -16,7 +16,7 @@ from citywind.physics.gusts import GustCurve, excess_energy
 from citywind.physics.profile import Exposure, wind_speed
 from citywind.physics.roughness import ROUGHNESS_METHODS, RoughnessMethod
 from citywind.physics.turbulence import TurbulenceModel, turbulence_intensity
-from citywind.settings import Settings
+from citywind.settings import Settings, has_lidar
 
 _SPREAD_STEP = 0.25  # m: the methods' disagreement changes slowly with height, so near heights share one value
 
@@ -88,5 +88,5 @@ class WindField:
         places, levels, inverse = distinct_places(cells, np.rint(heights / _SPREAD_STEP))
         by_method = np.array([self.weighted(self.speeds(places, levels * _SPREAD_STEP, m)) for m in ROUGHNESS_METHODS])
         spread = (by_method.std(axis=0, ddof=1) / by_method.mean(axis=0))[inverse]
-        measured = uncertainty.measured_error(sheltered, self.settings.has_lidar)
+        measured = uncertainty.measured_error(sheltered, has_lidar(self.settings))
         return uncertainty.speed_range(speeds, spread, self.settings.wind_error / 100, measured)

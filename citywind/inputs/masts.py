@@ -6,6 +6,7 @@ import pandas as pd
 from citywind.inputs.files import find_files
 from citywind.inputs.notes import Notes
 from citywind.inputs.tables import find_layout
+from citywind.inputs.text import is_in_a_code_page
 from citywind.inputs.wind import columns
 
 _PLACES = {"x": r"^(x|easting|east|lon|long|longitude)\b", "y": r"^(y|northing|north|lat|latitude)\b"}
@@ -30,5 +31,7 @@ def read_masts(source: str, notes: Notes) -> tuple[pd.DataFrame, bool]:
             raise table.fault(column, wrong, "is missing or impossible. Correct or delete that row.")
     named = layout.matching(r"^(name|id|site|mast|station)( name| id)?$")
     names = table.text(named[0]).tolist() if named else [str(row + 1) for row in range(len(table.cells))]
+    if named and is_in_a_code_page(file):
+        notes.warn(f"{file.name} is not UTF-8, so its names are read as Western European. If wrong, save it as UTF-8.")
     notes.assume("The measured speeds are taken as long-term means. Correct a short record with `citywind mcp` first.")
     return pd.DataFrame({"name": names, **masts}), bool(layout.matching("^lon"))

@@ -83,7 +83,7 @@ def _count_values(file: File) -> int:
         count, was_blank = -len(b" ".join(re.findall(rb"(?im)^\s*(?!nan)[a-z_]{2,}\s+\S+", start)).split()), True
         for chunk in chain([start], iter(lambda: stream.read(2**22), b"")):
             is_blank = np.concatenate([[was_blank], np.frombuffer(chunk, np.uint8) <= ord(" ")])
-            count, was_blank = count + np.count_nonzero(is_blank[:-1] & ~is_blank[1:]), is_blank[-1]
+            count, was_blank = count + int(np.count_nonzero(is_blank[:-1] & ~is_blank[1:])), is_blank[-1]
     return count
 
 
@@ -105,6 +105,10 @@ def _require_whole(file: File, dataset: rasterio.DatasetReader) -> None:
 
 
 def _header(file: File) -> RasterFile:
+    if file.has_suffix(".asc"):
+        with file.open() as stream:
+            if stream.read(2) in (b"\xef\xbb", b"\xff\xfe", b"\xfe\xff"):
+                raise InputError(f"{file} starts with a byte-order mark, which no GIS reads. Save it as plain ASCII.")
     with opened(file) as dataset:
         if dataset.count == 0:
             raise InputError(f"{file} holds several rasters. Save the one you want as a GeoTIFF.")

@@ -9,14 +9,14 @@ from typing import Any
 from citywind.errors import InputError
 from citywind.inputs.files import find_files
 from citywind.inputs.text import read_text
-from citywind.settings import FORMAT_VERSION, Settings, checked
+from citywind.settings import FORMAT_VERSION, Settings, about, checked
 
 _ALTERNATIVES = (("dsm", "heights", "points"), ("above_mean", "hub_height"))
 _NAME_OR_FILE = ("turbine", "land_classes", "wind")
 
 
 def _relative_to(folder: Path, name: str, value: Any) -> Any:
-    if not isinstance(value, str) or name not in Settings.model_fields or not Settings.about(name)["path"]:
+    if not isinstance(value, str) or name not in Settings.model_fields or not about(Settings, name)["path"]:
         return value
     if "://" in value:
         return value

@@ -18,7 +18,7 @@ from citywind.inputs.plausibility import check_heights
 from citywind.inputs.points import PointCloud, PointFile, find_points
 from citywind.inputs.rasters import RasterFile, find_rasters
 from citywind.inputs.vectors import Layer, find_layers
-from citywind.settings import Settings
+from citywind.settings import Settings, has_lidar
 
 COARSEST_PIXEL = 5.0  # m; at this size a house is two pixels wide
 _POLYGON_ROLES: tuple[Role, ...] = ("footprints", "woodland", "planned")
@@ -86,7 +86,7 @@ def _warn_of_omissions(settings: Settings, notes: Notes) -> None:
             "Without footprints, all that stands 2 m or more is taken as building: trees in the surface would count as "
             "roofs, and buildings that touch count as one."
         )
-    if not settings.has_lidar:
+    if not has_lidar(settings):
         notes.warn("Without LiDAR, footprints are extruded. The published error is then 0.7 m/s, against 0.41 with it.")
     elif settings.height_column or settings.building_heights:
         notes.warn(
@@ -162,7 +162,7 @@ def _polygon_sources(
 ) -> list[PolygonSource]:
     sources = []
     for role, group in layers.items():
-        needs_heights = role == "planned" or not settings.has_lidar
+        needs_heights = role == "planned" or not has_lidar(settings)
         if role == "footprints":
             attribute = (
                 read_height_attribute(settings.building_heights)

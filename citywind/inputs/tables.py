@@ -4,7 +4,9 @@ import csv
 import re
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
+from functools import cached_property, reduce
 from itertools import islice
+from operator import or_
 
 import numpy as np
 import pandas as pd
@@ -17,8 +19,9 @@ _WHITESPACE = " "
 _SEPARATORS = ("\t", ";", ",", "|", _WHITESPACE)
 _LINES_SEARCHED = 400
 _MISSING = ("", "na", "n/a", "#n/a", "nan", "null", "none", "-", "--", "---", "–", "—", "m", "missing", "inf", "-inf")
-_FOOTER = r"\s*(?:#|end data|total|sum\b|mean\b|average|source|note)"
+_REMARK = r"#(?!\d|n/a|[a-z/0]+[!?]).*|end data|totals?:?|sum|mean|average|(?:source|notes?):.*|```.*|\x1a"
 _THOUSANDS = r"-?[1-9]\d{0,2}(?:,\d{3})+"
+_THOUSANDS_WITH_POINTS = r"-?[1-9]\d{0,2}(?:\.\d{3})+"
 _UNIT = re.compile(r"[\[(]?(m/s|m s-1|kn(ots?)?|kts?|km/h|mph|deg(rees?)?|°|%|k?w|mw|m|ts)[\])]?", re.IGNORECASE)
 
 
@@ -33,7 +36,7 @@ def is_number(cell: str) -> bool:
 
 
 def split_cells(line: str, separator: str) -> list[str]:
-    line = " ".join(line.split()) if separator == _WHITESPACE else line.rstrip("\n")
+    line = " ".join(line.split()) if separator == _WHITESPACE else line.rstrip("\n").replace("\n", " ")
     return [cell.strip() for cell in next(csv.reader([line], delimiter=separator, skipinitialspace=True), [])]
 
 
@@ -110,9 +113,9 @@ class Layout:
         width = len(self.names)
         first = cells[0].str.strip()
         heading = re.sub(r" \[.*", "", self.names[0])
-        is_text = first.str.match(_FOOTER, case=False) | ((first == heading) & (heading != ""))
-        cells = cells[~is_text & (cells.ne("").any(axis=1)) & (first != "\x1a")]
-        too_long = cells.iloc[:, width:].apply(lambda column: column.str.strip().ne("")).any(axis=1)
+        is_remark = first.str.fullmatch(f"(?:{_REMARK})", case=False) | ((first == heading) & (heading != ""))
+        cells = cells[~is_remark & cells.ne("").any(axis=1)]
+        too_long = reduce(or_, (cells[spare].str.strip().ne("") for spare in cells.columns[width:]))
         if too_long.any():
             raise InputError(
                 f"{self.file}, line {too_long.idxmax()}: more cells than the {width} of the header. "
@@ -146,11 +149,22 @@ class Table:
     def numbers(self, column: int, spelled: dict[str, float] | None = None) -> np.ndarray:
         """A column as floats, NaN where missing. `spelled` gives the value of words, in lower case."""
         text = self.text(column)
+        if self._has_decimal_commas:
+            text = text.mask(text.str.fullmatch(_THOUSANDS_WITH_POINTS), text.str.replace(".", ""))
         try:
             values = text.astype("float64[pyarrow]").to_numpy(float, na_value=np.nan)
         except ValueError:
             values = self._untidy_numbers(column, text.str.lower(), spelled or {})
         return np.where(np.isfinite(values), values, np.nan)
+
+    @cached_property
+    def _sample(self) -> list[str]:
+        return [cell.strip() for cell in self.cells.head(_LINES_SEARCHED).to_numpy(object).ravel()]
+
+    @cached_property
+    def _has_decimal_commas(self) -> bool:
+        with_comma = (cell for cell in self._sample if "," in cell and re.fullmatch(r"-?[\d.]+,\d+", cell))
+        return any(not re.fullmatch(_THOUSANDS, cell) for cell in with_comma)
 
     def _untidy_numbers(self, column: int, text: pd.Series, spelled: dict[str, float]) -> np.ndarray:
         is_word, is_missing = text.isin(list(spelled)).to_numpy(bool), text.isin(_MISSING).to_numpy(bool)
@@ -164,19 +178,16 @@ class Table:
         values = np.array(pd.to_numeric(digits.astype(object), errors="coerce"), float)
         wrong = np.isnan(values) & ~is_word & ~is_missing
         if wrong.any():
-            raise self.fault(column, wrong, "is not a number. Correct it, or leave the cell empty.")
+            raise self.fault(column, wrong, "is not a number. Correct it, or delete that row.")
         values[is_word] = [spelled[word] for word in text[is_word]]
         return values
 
     def _comma_is_decimal(self, column: int, digits: pd.Series) -> bool:
         with_comma = digits[digits.str.contains(",")]
-        if not with_comma.str.fullmatch(_THOUSANDS + r"(?:\.\d+)?").all():
+        if self._has_decimal_commas or not with_comma.str.fullmatch(_THOUSANDS + r"(?:\.\d+)?").all():
             return True
-        everything = pd.concat([self.text(position) for position in self.cells.columns])
-        if with_comma.str.contains(r"\.|,.*,").any() or everything.str.fullmatch(r"-?\d+\.\d+").any():
+        if with_comma.str.contains(r"\.|,.*,").any() or any(re.fullmatch(r"-?\d+\.\d+", cell) for cell in self._sample):
             return False
-        if (everything.str.fullmatch(r"-?\d+,\d+") & ~everything.str.fullmatch(_THOUSANDS)).any():
-            return True
         raise self.fault(
             column, digits.str.contains(","), "could have a decimal comma or a thousands comma. Write it with neither."
         )
@@ -191,7 +202,8 @@ def _layout_at(file: File, lines: list[str], position: int, separator: str) -> L
     names = split_cells(lines[position], separator)
     names = [name.lstrip("#%").strip() or name for name in names[: _filled(names)]]
     for row in range(position + 1, min(position + 8, len(lines))):
-        cells = split_cells(lines[row], separator)
+        is_broken = lines[row].count('"') % 2  # a quoted cell goes on over the next line
+        cells = split_cells("".join(lines[row : row + 1 + is_broken]), separator)
         if _is_data(cells):
             fits = len(cells) >= min(len(names), 2) and (len(names) > 1 or _filled(cells) == 1)
             return Layout(file, separator, names, row, lines[:position]) if fits else None
@@ -233,7 +245,8 @@ def find_layout(file: File, heading: str, expected: str, unnamed: list[str] | No
     for position in range(start, len(lines)):
         for separator in _SEPARATORS:
             cells = split_cells(lines[position], separator)
-            if _is_data(cells) or not any(re.search(heading, words(cell)) for cell in cells):
+            is_unit_row = all(_UNIT.fullmatch(cell) or not words(cell) for cell in cells)
+            if _is_data(cells) or (found and is_unit_row) or not any(re.search(heading, words(cell)) for cell in cells):
                 continue
             if layout := _layout_at(file, lines, position, separator):
                 found.append(layout)

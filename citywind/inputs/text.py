@@ -49,6 +49,13 @@ def open_text(file: File) -> Iterator[TextIO]:
         yield io.TextIOWrapper(stream, encoding, errors="citywind-cp1252" if encoding == "utf-8-sig" else "replace")
 
 
+def is_in_a_code_page(file: File) -> bool:
+    """Whether it has letters that were taken as Windows-1252, for want of any sign of their encoding."""
+    with file.open() as stream:
+        content = stream.read()
+    return _encoding(content[:4096], file) == "utf-8-sig" and content.decode(errors="ignore").encode() != content
+
+
 def read_text(file: File, characters: int = -1) -> str:
     with open_text(file) as text:
         return text.read(characters)

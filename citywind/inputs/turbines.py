@@ -17,6 +17,7 @@ from citywind.physics.energy import PowerCurve
 GENERIC = "generic"
 _POWER, _NOT_POWER = r"\b(power|output|p|kw|w|mw|watts?|leistung)\b", r"coefficient|\bcp\b|density|std"
 _KILOWATTS = {r"\b(kw|kilowatts?)\b": 1.0, r"\b(w|watts?)\b": 1e-3, r"\bmw\b": 1e3}
+_SMALLEST_TURBINE = 0.02  # kW
 _LARGEST_WITHOUT_UNIT = 100.0  # a larger peak could as well be watts as kilowatts
 
 
@@ -71,6 +72,8 @@ def _read_curve(file: File, notes: Notes) -> PowerCurve:
         speeds[order] + 1e-6 * np.cumsum(np.diff(speeds[order], prepend=-1) == 0),
         powers[order] * (factor or 1),
     )
+    if powers.max() < _SMALLEST_TURBINE:
+        raise InputError(f"{file} peaks at {1000 * powers.max():g} W. Check its unit, and write 1500 and not 1.500.")
     return PowerCurve(Path(file.name).stem, speeds.tolist(), powers.tolist(), float(powers.max()))
 
 

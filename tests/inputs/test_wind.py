@@ -166,6 +166,8 @@ def test_a_damaged_record_is_read_or_refused_in_plain_words(tmp_path_factory, na
         ("speed_10m,speed_50m\n4,5\n", "several columns of speeds.*--speed-column"),
         ("direction,frequency\n0,1\n", "Give it as --rose"),
         ("temperature,rain\n4,5\n", "no header that citywind knows"),
+        ("speed,direction\n", "a header but no rows"),
+        ("speed,direction\n#DIV/0!,270\n5,90\n", "line 2, column speed: '#DIV/0!' is not a number"),
         ("", "is empty"),
     ],
 )
@@ -188,3 +190,16 @@ def test_turbines_by_name_and_from_csv(tmp_path):
             read_turbine(str(written(tmp_path / "b.csv", text)), Notes())
     with pytest.raises(citywind.InputError, match="BergeyExcel10.*BergeyExcel15"):
         read_turbine("bergey", Notes())
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "speed;power (W)\n2,5;0\n10;1.500\n",
+        "speed,power\n-,W\n2.5,0\n10,1500\nSource: the maker\n",
+        'note,speed,power (kW)\n"two\nlines",2.5,0\n,10,1.5\n',
+        "2.5 0\n10 1.5\n",
+    ],
+)
+def test_a_power_curve_however_it_is_saved(tmp_path, text):
+    assert read_turbine(str(written(tmp_path / "curve.csv", text)), Notes())[1:3] == ([2.5, 10], [0, 1.5])
