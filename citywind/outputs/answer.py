@@ -3,6 +3,10 @@
 from typing import Any
 
 
+def amount(value: float) -> str:
+    return f"{value:,.0f}" if value >= 100 else f"{value:.1f}"
+
+
 def answer(summary: dict[str, Any]) -> list[str]:
     figures, settings = summary["headline"], summary["settings"]
     height = (
@@ -24,15 +28,17 @@ def answer(summary: dict[str, Any]) -> list[str]:
     sentences += [
         f"{figures['viable_by_building']:,} of {figures['buildings_by_status'].get('ok', 0):,} buildings reach "
         f"{figures['viable_speed']:g} m/s on a mast above their highest point ({likely('by_building')}).",
-        f"By roof area, there is room for {figures['viable_by_roof_area']:,} turbines at that speed "
+        f"By roof area, the number of turbines that fit at that speed is {figures['viable_by_roof_area']:,} "
         f"({likely('by_roof_area')}).",
         f"One {summary['model']['turbine']['name']} on each viable building would give "
-        f"{figures['viable_energy_mwh']:,.1f} MWh a year.",
-        f"The best {figures['best_share']:g}% of roofs would give {figures['best_share_energy_mwh']:,.1f} MWh a year, "
-        f"and a random {figures['best_share']:g}% would give {figures['random_share_energy_mwh']:,.1f}.",
+        f"{amount(figures['viable_energy_mwh'])} MWh a year.",
+        f"The best {figures['best_share']:g}% of roofs would give {amount(figures['best_share_energy_mwh'])} MWh a year, "
+        f"and a random {figures['best_share']:g}% would give {amount(figures['random_share_energy_mwh'])}.",
     ]
     if "viable_median_payback_years" in figures:
-        sentences.append(f"A typical viable site pays back in {figures['viable_median_payback_years']:,.1f} years.")
+        sentences.append(f"A typical viable site pays back in {amount(figures['viable_median_payback_years'])} years.")
     if "viable_co2_saved_tonnes" in figures:
-        sentences.append(f"The viable sites would save {figures['viable_co2_saved_tonnes']:,.1f} tonnes of CO2 a year.")
+        sentences.append(
+            f"The viable sites would save {amount(figures['viable_co2_saved_tonnes'])} tonnes of CO2 a year."
+        )
     return sentences

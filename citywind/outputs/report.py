@@ -9,7 +9,7 @@ import pandas as pd
 
 from citywind.grid import Grid
 from citywind.outputs import charts, layout, report_map
-from citywind.outputs.answer import answer
+from citywind.outputs.answer import amount, answer
 from citywind.outputs.svg import line_marks, rose_marks
 from citywind.outputs.templating import render
 from citywind.outputs.variables import FLAG_MEANINGS
@@ -48,6 +48,7 @@ def write_report(
         summary=summary,
         sentences=answer(summary),
         data=data,
+        amount=amount,
         best=best,
         rose=rose_marks(summary["rose"]),
         charts=[line_marks(chart) for chart in shown],

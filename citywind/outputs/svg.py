@@ -7,7 +7,7 @@ import numpy as np
 
 from citywind.outputs.charts import LINE_COLOURS, Chart, Numbers
 
-LEFT, RIGHT, TOP, BOTTOM = 62, 408, 10, 235
+LEFT, RIGHT, TOP, BOTTOM = 76, 408, 10, 235
 ROSE_RADIUS = 112
 
 
