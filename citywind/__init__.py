@@ -10,10 +10,10 @@ from citywind.version import __version__ as __version__
 
 if TYPE_CHECKING:
     from citywind import physics
+    from citywind.city.check import check
     from citywind.city.comparison import compare
     from citywind.city.demo import demo
     from citywind.city.pipeline import run
-    from citywind.city.preparation import check
     from citywind.city.synthetic import make_town
     from citywind.errors import InputError, RunError
     from citywind.outputs.findings import Findings
@@ -34,7 +34,7 @@ _MODULES = {
     "RunError": "errors",
     "Settings": "settings",
     "assess_site": "site.place",
-    "check": "city.preparation",
+    "check": "city.check",
     "compare": "city.comparison",
     "demo": "city.demo",
     "gusts": "site.gusts",

@@ -130,7 +130,9 @@ class Settings(WindOptions):
     boundary: Source = option(None, "City", "Map and count inside these polygons, and per polygon.", path=True)
     name_column: str | None = option(None, "City", "The boundary polygons' name.")
     crs: Crs = option(None, "City", "The CRS of files that carry none, such as EPSG:27700.")
-    height_unit: Literal["m", "ft"] | None = option(None, "City", "Unit of LiDAR heights. By default that of its CRS.")
+    height_unit: Literal["m", "ft"] | None = option(
+        None, "City", "Unit of the heights. By default the LiDAR's own, or m."
+    )
 
     rose: Source = option(None, "Wind", "Directions: a record, or a CSV of direction,frequency[,speed].", path=True)
     wind_error: float = option(10, "Wind", "Standard error of the regional wind, in percent.", ge=0, le=50)

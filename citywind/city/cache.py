@@ -12,21 +12,28 @@ from typing import Self
 import numpy as np
 
 from citywind.grid import Grid
-from citywind.inputs.files import fingerprint
+from citywind.inputs.files import POINT_SUFFIXES, RASTER_SUFFIXES, VECTOR_SUFFIXES, fingerprint, split_layer
 from citywind.inputs.notes import Notes
 from citywind.outputs.surface_tiles import SurfaceTiles
 from citywind.settings import Settings
 from citywind.storage import WORK_FOLDER, read_json, replacing, write_json
 from citywind.version import __version__
 
-_FILES = ("dsm", "dtm", "heights", "points", "footprints", "building_heights", "planned", "woodland", "canopy")
+_FILES = {
+    **dict.fromkeys(("dsm", "dtm", "heights", "canopy"), RASTER_SUFFIXES),
+    **dict.fromkeys(("footprints", "planned", "woodland"), VECTOR_SUFFIXES),
+    "points": POINT_SUFFIXES,
+    "building_heights": (".csv",),
+}
 _SETTINGS = ("height_column", "id_column", "crs", "height_unit", "sectors", "cell", "pixel", "tile")
 _TILES_ACROSS, _SMALLEST_TILE, _LARGEST_TILE = 4, 1000, 3000  # the sizes are in pixels
 
 
 def cache_key(settings: Settings) -> str:
     files = {
-        name: (source.partition("#")[2], fingerprint(source)) for name in _FILES if (source := getattr(settings, name))
+        name: (split_layer(source)[1], fingerprint(source, suffixes))
+        for name, suffixes in _FILES.items()
+        if (source := getattr(settings, name))
     }
     described = json.dumps([__version__, files, [getattr(settings, name) for name in _SETTINGS]])
     return hashlib.sha256(described.encode()).hexdigest()[:16]
@@ -34,11 +41,12 @@ def cache_key(settings: Settings) -> str:
 
 @dataclass(frozen=True)
 class CityForm:
-    """The outcome of the first pass, without its sums."""
+    """The outcome of the first pass. `sums` is (layer, row, col)."""
 
     cells: Grid
     assumed_crs: str
     notes: Notes
+    sums: np.ndarray
 
 
 @dataclass(frozen=True)
@@ -68,19 +76,20 @@ class Cache:
         side = self.settings.tile / self.settings.pixel if self.settings.tile else usual
         return SurfaceTiles(self.folder / "surface", pixels, math.ceil(side / per_cell - 1e-9) * per_cell)
 
-    def finish(self, form: CityForm, sums: np.ndarray) -> None:
+    def finish(self, form: CityForm) -> None:
         with replacing(self.folder / "sums.npy") as path:
-            np.save(path, sums)
-        write_json(self.folder / "form.json", asdict(form) | {"tiles": len(self.tiles(form.cells).written())})
+            np.save(path, form.sums)
+        described = {"cells": asdict(form.cells), "assumed_crs": form.assumed_crs, "notes": asdict(form.notes)}
+        write_json(self.folder / "form.json", described | {"tiles": len(self.tiles(form.cells).written())})
 
-    def finished(self) -> tuple[CityForm, np.ndarray] | None:
+    def finished(self) -> CityForm | None:
         try:
             stored, sums = read_json(self.folder / "form.json"), np.load(self.folder / "sums.npy")
         except (OSError, ValueError, EOFError):
             return None
-        form = CityForm(Grid(**stored["cells"]), stored["assumed_crs"], Notes(**stored["notes"]))
+        form = CityForm(Grid(**stored["cells"]), stored["assumed_crs"], Notes(**stored["notes"]), sums)
         is_whole = self.polygons.is_dir() and len(self.tiles(form.cells).written()) == stored["tiles"]
-        return (form, sums) if is_whole else None
+        return form if is_whole else None
 
     def drop_others(self) -> None:
         """A results folder's own cache keeps only its latest city. A shared one is the user's to clear."""

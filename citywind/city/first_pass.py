@@ -3,7 +3,6 @@
 import shutil
 import zipfile
 from functools import partial
-from itertools import chain
 from pathlib import Path
 
 import numpy as np
@@ -12,7 +11,7 @@ from citywind.city.cache import Cache, CityForm, cache_key
 from citywind.city.morphometry import HALO, cell_sums
 from citywind.city.polygon_store import write_polygons
 from citywind.city.polygons import Polygons
-from citywind.city.sums import BUILDING_AREA, FRONTAL_AREA, OBSTACLE_AREA, VALID_AREA
+from citywind.city.sums import BUILDING_AREA, FRONTAL_AREA, VALID_AREA
 from citywind.city.surface import obstacle_surface
 from citywind.city.tasks import Runner
 from citywind.errors import InputError, RunError
@@ -36,7 +35,7 @@ def measure_tile(tile: Grid, lidar: Lidar, polygons: Path, store: SurfaceTiles, 
     return sums
 
 
-def _review_footprints(polygons: Polygons, survey: Survey, settings: Settings, notes: Notes) -> None:
+def review_footprints(polygons: Polygons, survey: Survey, settings: Settings, notes: Notes) -> None:
     is_building = ~polygons.is_woodland
     if not is_building[touching(polygons.boxes, survey.cells.bounds)].any():
         raise InputError(
@@ -56,7 +55,7 @@ def _review_footprints(polygons: Polygons, survey: Survey, settings: Settings, n
 
 
 def _review_sums(sums: np.ndarray, settings: Settings, notes: Notes) -> None:
-    valid, obstacles = sums[VALID_AREA], sums[OBSTACLE_AREA]
+    valid = sums[VALID_AREA]
     if not valid.any():
         raise InputError(
             f"{settings.dsm or settings.heights or settings.points} has no pixel with data. Check the files."
@@ -65,20 +64,20 @@ def _review_sums(sums: np.ndarray, settings: Settings, notes: Notes) -> None:
         notes.warn(
             "No building stands 2 m or more anywhere. Check that the heights are in metres and fit the footprints."
         )
-    if sums[BUILDING_AREA].sum() > 0.75 * valid.sum() and obstacles.any():
+    if sums[BUILDING_AREA].sum() > 0.75 * valid.sum():
         notes.warn("Buildings cover over three quarters of the city. Check that the heights are above ground.")
 
 
-def read_city(survey: Survey, cache: Cache, runner: Runner) -> tuple[CityForm, np.ndarray]:
-    """The sums as (layer, row, col). Tiles that an earlier run finished are not read again."""
+def read_city(survey: Survey, cache: Cache, runner: Runner) -> CityForm:
+    """Tiles that an earlier run finished are not read again."""
     settings, cells, notes = cache.settings, survey.cells, survey.notes
     store = cache.tiles(cells)
     store.folder.mkdir(parents=True, exist_ok=True)
     if not cache.polygons.is_dir():
         with runner.stage("Reading footprints"):
-            write_polygons(cache.polygons, chain.from_iterable(source.batches(cells.crs) for source in survey.polygons))
+            write_polygons(cache.polygons, survey.features())
     if settings.footprints:
-        _review_footprints(Polygons.load(cache.polygons), survey, settings, notes)
+        review_footprints(Polygons.load(cache.polygons), survey, settings, notes)
 
     tiles = [tile for tile in store.grid.tiles(store.side) if survey.lidar.reaches(tile.bounds)]
     lidars = (survey.lidar.near(tile.padded(4 * HALO).bounds) for tile in tiles)
@@ -90,6 +89,6 @@ def read_city(survey: Survey, cache: Cache, runner: Runner) -> tuple[CityForm, n
         shutil.rmtree(cache.folder, ignore_errors=True)
         raise RunError("An input file changed while it was being read. Run again once it is complete.")
     _review_sums(sums, settings, notes)
-    form = CityForm(cells, survey.assumed_crs, notes)
-    cache.finish(form, sums)
-    return form, sums
+    form = CityForm(cells, survey.assumed_crs, notes, sums)
+    cache.finish(form)
+    return form

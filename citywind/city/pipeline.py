@@ -6,9 +6,9 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from citywind.city.cache import Cache, CityForm
+from citywind.city.conditions import Conditions, read_conditions
 from citywind.city.exposure import city_exposure
 from citywind.city.maps import Maps, draw_maps
-from citywind.city.preparation import Conditions, read_conditions
 from citywind.city.summary import summarise
 from citywind.city.sums import VALID_AREA
 from citywind.city.tasks import Runner, running
@@ -23,16 +23,29 @@ from citywind.outputs.netcdf import write_netcdf
 from citywind.outputs.qgis import write_project
 from citywind.outputs.report import write_report
 from citywind.outputs.results import Results, open_results
+from citywind.progress import progress_bars
 from citywind.settings import Settings
 
 if TYPE_CHECKING:
     from citywind.city.second_pass import Roofs
+    from citywind.inputs.survey import Survey
 
 
-def _map_wind(
-    form: CityForm, sums: np.ndarray, conditions: Conditions, settings: Settings, draft: Draft
-) -> tuple[WindField, Maps]:
-    cells, climate = form.cells, conditions.climate
+# These two import late, so that a run on finished tiles never loads the compiler or the LiDAR readers.
+def _survey(settings: Settings) -> "Survey":
+    from citywind.inputs.survey import survey_city
+
+    return survey_city(settings)
+
+
+def _read(survey: "Survey", cache: Cache, runner: Runner) -> CityForm:
+    from citywind.city.first_pass import read_city
+
+    return read_city(survey, cache, runner)
+
+
+def _map_wind(form: CityForm, conditions: Conditions, settings: Settings, draft: Draft) -> tuple[WindField, Maps]:
+    cells, sums, climate = form.cells, form.sums, conditions.climate
     is_wanted = conditions.boundary.cells if conditions.boundary else True
     if not ((sums[VALID_AREA] > 0) & is_wanted).any():
         raise InputError(f"{settings.boundary} lies where the LiDAR has no data. Check the boundary, or add tiles.")
@@ -83,22 +96,16 @@ def run(settings_file: Settings | str | Path | None = None, /, *, progress: bool
     out, planned = Path(chosen.out).expanduser().absolute(), layout.planned_files(chosen)
     check_writable(out, planned)
     cache = Cache.of(chosen)
-    survey = None
-    if (finished := cache.finished()) is None:
-        # Imported here, so that a run on finished tiles never loads the compiler or the LiDAR readers.
-        from citywind.city.first_pass import read_city
-        from citywind.inputs.survey import survey_city
-
-        survey = survey_city(chosen)
-    known = survey or (finished and finished[0])
-    assert known
-    conditions = read_conditions(chosen, known.cells, known.assumed_crs)
+    with progress_bars(progress) as bars:
+        bars.add_task("Checking the inputs", total=None)
+        known = cache.finished() or _survey(chosen)
+        conditions = read_conditions(chosen, known.cells, known.assumed_crs)
 
     with drafting(out) as draft, running(draft.scratch, chosen.workers, chosen.scheduler, progress) as runner:
-        form, sums = read_city(survey, cache, runner) if survey else finished  # type: ignore[misc]
+        form = known if isinstance(known, CityForm) else _read(known, cache, runner)
         form.notes.extend(conditions.notes)
         with runner.stage("Mapping the wind"):
-            field, maps = _map_wind(form, sums, conditions, chosen, draft)
+            field, maps = _map_wind(form, conditions, chosen, draft)
         with runner.stage("Writing maps"):
             _write_maps(maps, field, draft)
         roofs = None

@@ -37,24 +37,40 @@ def _identifiers(parts: list[pd.Series]) -> pa.Array:
     return pa.array(pd.concat([part.astype(kind) for part in parts or [pd.Series([])]]))
 
 
-def write_polygons(folder: Path, batches: Iterable[Features]) -> None:
-    """Geometry objects live for one batch only, so memory holds little more than the coordinates."""
-    parts, ids, outlines = [], [], []
+def collect_polygons(batches: Iterable[Features]) -> tuple[Polygons, pa.Table]:
+    """All the polygons, and the buildings' `id` and `geometry` as WKB. A repeated TOID is kept once.
+
+    Geometry objects live for one batch only, so memory holds little more than the coordinates.
+    """
+    parts, ids, outlines, toids = [], [], [], []
     with _without_collections():
         for batch in batches:
             parts.append(Polygons.of(batch.shapes, batch.is_woodland, batch.heights))
             ids.append(batch.ids[~batch.is_woodland])
             outlines.append(batch.outlines.filter(~batch.is_woodland))
+            toids.append(
+                pa.nulls(len(batch.shapes), pa.string())
+                if batch.toids is None
+                else pa.array(batch.toids).cast(pa.string())
+            )
+    polygons = Polygons.joined(parts)
+    table = pa.table(
+        {"id": _identifiers([part for part in ids if len(part)]), "geometry": pa.chunked_array(outlines, pa.binary())}
+    )
+    named = pd.Series(pd.arrays.ArrowExtensionArray(pa.chunked_array(toids, pa.string())))
+    is_new = (~named.duplicated() | named.isna()).to_numpy(bool)
+    return (
+        (polygons, table) if is_new.all() else (polygons.selected(is_new), table.filter(is_new[~polygons.is_woodland]))
+    )
+
+
+def write_polygons(folder: Path, batches: Iterable[Features]) -> None:
     partial = folder.with_name(f"partial-{uuid.uuid4().hex[:12]}")
     try:
-        Polygons.joined(parts).save(partial)
-        table = pa.table(
-            {
-                "id": _identifiers([part for part in ids if len(part)]),
-                "geometry": pa.chunked_array(outlines, pa.binary()),
-            }
-        )
+        polygons, table = collect_polygons(batches)
+        polygons.save(partial)
         pyarrow.feather.write_feather(table, partial / _OUTLINES, compression="uncompressed")
+        del polygons, table
         try:
             partial.rename(folder)
         except OSError:
@@ -62,6 +78,7 @@ def write_polygons(folder: Path, batches: Iterable[Features]) -> None:
                 raise
     finally:
         shutil.rmtree(partial, ignore_errors=True)
+    pa.default_memory_pool().release_unused()
 
 
 def read_outlines(folder: Path) -> tuple[np.ndarray, pa.Table]:

@@ -90,6 +90,14 @@ class Polygons:
         arrays["stops"] = np.cumsum(np.concatenate([np.diff(part.stops, prepend=0) for part in parts]))
         return cls(**arrays)
 
+    def selected(self, is_kept: np.ndarray) -> Self:
+        lengths = np.diff(self.stops, prepend=0)
+        by_point = {name: getattr(self, name)[np.repeat(is_kept, lengths)] for name in ("points", "ends_ring")}
+        by_polygon = {
+            field.name: getattr(self, field.name)[is_kept] for field in fields(self) if field.name not in by_point
+        }
+        return type(self)(**by_point, **by_polygon | {"stops": np.cumsum(lengths[is_kept])})
+
     def save(self, folder: Path) -> None:
         folder.mkdir(exist_ok=True)
         for field in fields(self):

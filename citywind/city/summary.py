@@ -6,8 +6,8 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from citywind.city.conditions import Conditions
 from citywind.city.maps import Maps
-from citywind.city.preparation import Conditions
 from citywind.city.wind_field import WindField
 from citywind.inputs.notes import Notes
 from citywind.outputs.surface_tiles import SurfaceTiles

@@ -14,6 +14,7 @@ from typing import Any
 from rasterio.errors import NotGeoreferencedWarning
 
 from citywind.errors import InputError, RunError
+from citywind.progress import progress_bars
 
 _CONNECT_SECONDS, _WORKER_SECONDS = 10, 60
 
@@ -104,14 +105,5 @@ def _connected(address: str | None) -> Iterator[Any]:
 
 @contextmanager
 def running(folder: Path, workers: int | None, scheduler: str | None, show_progress: bool) -> Iterator[Runner]:
-    from rich.console import Console
-    from rich.progress import BarColumn, Progress, TaskProgressColumn, TimeElapsedColumn
-
-    console = Console(stderr=True)
-    is_watched = show_progress and (console.is_terminal or console.is_jupyter)
-    columns = "{task.description}", BarColumn(), TaskProgressColumn(), TimeElapsedColumn()
-    with (
-        _connected(scheduler) as client,
-        Progress(*columns, console=console, disable=not is_watched, transient=True) as bars,
-    ):
+    with _connected(scheduler) as client, progress_bars(show_progress) as bars:
         yield Runner(folder, workers or _usable_cores(), client, bars)

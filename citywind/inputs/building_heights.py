@@ -10,19 +10,21 @@ from citywind.inputs.tables import Layout, find_layout, first_lines, headless_la
 
 STOREY = 3.0  # m
 TALLEST = 1000.0
-_HEIGHT = r"""^["\s~]*(?P<number>\d+(?:[.,]\d+)?)\s*(?:m|metres?|meters?|(?P<feet>ft|feet|')\s*(?:(?P<inches>\d+)\W*)?)?["\s]*(?:;.*)?$"""  # noqa: E501
+_HEIGHT = r"""^["\s~]*(?P<number>\d+(?:[.,]\d+)?)\s*(?:(?P<metres>m|metres?|meters?)|(?P<feet>ft|feet|')\s*(?:(?P<inches>\d+)\W*)?)?["\s]*(?:;.*)?$"""  # noqa: E501
 _ATTRIBUTE_COLUMNS = "toid version process_date tile AbsHMin AbsH2 AbsHMax RelH2 RelHMax confidence".split()  # noqa: SIM905
 
 
-def parse_heights(values: pd.Series) -> np.ndarray:
-    """Metres from 12, "12 m", "12,5", "40 ft" or 40'6"; NaN from anything else, and from impossible heights."""
+def parse_heights(values: pd.Series, unit: float = 1.0) -> np.ndarray:
+    """Metres from 12, "12 m", "12,5", "40 ft" or 40'6", and NaN from anything else. A bare number is in `unit`."""
     if pd.api.types.is_numeric_dtype(values):
-        metres = values.to_numpy(float, na_value=np.nan)
+        metres = values.to_numpy(float, na_value=np.nan) * unit
     else:
         parts = values.astype("string").str.lower().str.extract(_HEIGHT)
         number = parts["number"].str.replace(",", ".").astype("Float64").to_numpy(float, na_value=np.nan)
         inches = parts["inches"].astype("Float64").to_numpy(float, na_value=0.0)
-        metres = np.where(parts["feet"].notna(), (number + inches / 12) * FOOT, number)
+        metres = np.select(
+            [parts["feet"].notna(), parts["metres"].notna()], [(number + inches / 12) * FOOT, number], number * unit
+        )
     return np.where((metres > 0) & (metres < TALLEST), metres, np.nan)
 
 

@@ -16,6 +16,9 @@ from citywind.storage import WORK_FOLDER
 MOST_EXPANDED_BYTES = 500e9
 MOST_ZIP_MEMBERS = 200_000
 MOST_ZIP_RATIO = 500  # of a zip that expands past 1 GB; real tiles reach about 10
+RASTER_SUFFIXES = (".tif", ".tiff", ".asc", ".vrt", ".img", ".bil", ".flt")
+VECTOR_SUFFIXES = (".gpkg", ".shp", ".geojson", ".json", ".fgb", ".parquet", ".geoparquet", ".gml", ".gz")
+POINT_SUFFIXES = (".las", ".laz")
 _DEEPEST_ZIP = 2
 _SIDECARS = (".prj", ".tfw", ".tifw", ".wld", ".hdr", ".dbf", ".shx", ".cpg", ".gfs", ".xsd")
 _APPENDED_SIDECARS = (".aux.xml", ".msk", "-wal")
@@ -149,10 +152,12 @@ def _with_companions(path: Path, seen: set[Path]) -> None:
             _with_companions(named.resolve(), seen)
 
 
-def fingerprint(source: str) -> list[tuple[str, int, int, int]]:
-    """What changes when any file behind `source` does, found without reading the data."""
+def fingerprint(source: str, suffixes: tuple[str, ...]) -> list[tuple[str, int, int, int]]:
+    """What changes when any file that `find_files` would take does, found without reading the data."""
     paths: set[Path] = set()
-    for path in _on_disk(split_layer(source)[0]):
-        _with_companions(path.absolute(), paths)
+    found = _on_disk(split_layer(source)[0])
+    for path in found:
+        if len(found) == 1 or File(path).has_suffix(*suffixes, ".zip"):
+            _with_companions(path.absolute(), paths)
     # The change time catches a file that was replaced by a copy with its size and date.
     return [(str(path), (stat := path.stat()).st_size, stat.st_mtime_ns, stat.st_ctime_ns) for path in sorted(paths)]

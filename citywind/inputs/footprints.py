@@ -33,6 +33,7 @@ class Features:
     ids: pd.Series
     heights: np.ndarray | None
     is_woodland: np.ndarray
+    toids: pd.Series | None = None  # MasterMap repeats a feature in every chunk that it touches
 
 
 @dataclass(frozen=True)
@@ -83,6 +84,7 @@ class PolygonSource:
     height_column: str | None = None
     needs_heights: bool = False
     height_attribute: pd.Series | None = None
+    height_unit: float = 1.0  # metres per unit, where a height names none
 
     def check(self, notes: Notes) -> None:
         columns = find_columns(self.layers[0], self.id_column, self.height_column)
@@ -98,7 +100,7 @@ class PolygonSource:
                 f"{self.layers[0].file} has no column of heights among: {', '.join(self.layers[0].fields)}. "
                 + ("Name it height." if self.role == "planned" else "Name it with --height-column, or give LiDAR.")
             )
-        found = [f"'{columns.height}' in metres"] if columns.height else []
+        found = [f"'{columns.height}' in {'metres' if self.height_unit == 1 else 'feet'}"] if columns.height else []
         found += [f"'{columns.levels}' at {STOREY:g} m a storey"] if columns.levels else []
         notes.assume(f"Heights of the {self.role} come from {', or else '.join(found)}.")
 
@@ -108,13 +110,13 @@ class PolygonSource:
         heights = np.full(len(ids), np.nan)
         if self.height_attribute is not None:
             heights = self.height_attribute.reindex(toid_digits(ids)).to_numpy()
-        for column, metres in (columns.height, 1.0), (columns.levels, STOREY):
-            if column in values:
-                heights = np.where(np.isnan(heights), parse_heights(values[column]) * metres, heights)
+        if columns.height:
+            heights = np.where(np.isnan(heights), parse_heights(values[columns.height], self.height_unit), heights)
+        if columns.levels:
+            heights = np.where(np.isnan(heights), parse_heights(values[columns.levels], STOREY), heights)
         return np.where(is_woodland & np.isnan(heights), LAND_CLASSES["broadleaf"].canopy_height, heights)
 
     def batches(self, crs: str) -> Iterator[Features]:
-        seen: set[str] = set()
         rows_before = 0
         for layer in self.layers:
             columns = find_columns(layer, self.id_column, self.height_column)
@@ -136,17 +138,12 @@ class PolygonSource:
                     kept = is_woodland | (is_building & (self.role != "woodland"))
                 elif columns.osm_building and self.role == "footprints":
                     kept = _contains(values[columns.osm_building], "^(?:[^n]|n[^o]|no.)", count)
-                if toid:
-                    kept &= _first_sightings(values[toid], seen)
                 heights = self._heights(values, columns, ids, is_woodland)[kept] if self.needs_heights else None
-                yield Features(shapes[kept], outlines.filter(kept), ids[kept], heights, is_woodland[kept])
-
-
-def _first_sightings(toids: pd.Series, seen: set[str]) -> np.ndarray:
-    """MasterMap repeats a feature in every chunk that it touches."""
-    listed = toids.to_numpy(object, na_value=None)
-    is_new = ~toids.duplicated().to_numpy()
-    if not seen.isdisjoint(listed):
-        is_new &= ~np.fromiter(map(seen.__contains__, listed), bool, len(listed))
-    seen.update(listed)
-    return is_new | toids.isna().to_numpy()
+                yield Features(
+                    shapes[kept],
+                    outlines.filter(kept),
+                    ids[kept],
+                    heights,
+                    is_woodland[kept],
+                    values[toid][kept] if toid else None,
+                )

@@ -61,15 +61,18 @@ def require_overlap(name: str, bounds: Bounds, other_name: str, other: Bounds, c
     return area(shared) / area(other)
 
 
-def refuse_sprawl(boxes: np.ndarray, names: Sequence[object]) -> None:
-    west, south, east, north = envelope(boxes)
+def refuse_sprawl(boxes: np.ndarray, names: Sequence[object], notes: Notes) -> None:
+    west, south, east, north = bounds = envelope(boxes)
+    centres = (boxes[:, :2] + boxes[:, 2:]) / 2
+    furthest = names[int(np.abs(centres - np.median(centres, axis=0)).sum(axis=1).argmax())]
+    span = f"The data span {(east - west) / 1000:,.0f} by {(north - south) / 1000:,.0f} km"
     if not max(east - west, north - south) <= LONGEST_SIDE:
-        centres = (boxes[:, :2] + boxes[:, 2:]) / 2
-        furthest = names[int(np.abs(centres - np.median(centres, axis=0)).sum(axis=1).argmax())]
         raise InputError(
-            f"The data span {(east - west) / 1000:,.0f} by {(north - south) / 1000:,.0f} km, past the limit of "
-            f"{LONGEST_SIDE / 1000:.0f} km a side. {furthest} lies furthest out: remove what is stray, or map in parts."
+            f"{span}, past the limit of {LONGEST_SIDE / 1000:.0f} km a side. "
+            f"{furthest} lies furthest out: remove what is stray, or map in parts."
         )
+    if sum(map(area, boxes)) < 0.05 * area(bounds):
+        notes.warn(f"{span}, but cover little of that. {furthest} lies furthest out, and may be stray.")
 
 
 def refuse_oversize(cells: Grid, pixel: float, sectors: int) -> None:

@@ -14,7 +14,7 @@ from rasterio.fill import fillnodata
 from citywind.errors import InputError
 from citywind.grid import Bounds, Grid, envelope, touching
 from citywind.inputs.crs import FOOT, height_unit, move, move_bounds, named_crs
-from citywind.inputs.files import File, find_files
+from citywind.inputs.files import POINT_SUFFIXES, File, find_files
 
 # ASPRS classes.
 _GROUND = (2, 9, 11)  # ground, water, road
@@ -75,7 +75,7 @@ def _header(file: File, find_ground: bool) -> PointFile:
 
 def find_points(source: str) -> list[PointFile]:
     files: list[PointFile] = []
-    for file in find_files(source, (".las", ".laz"), "point clouds"):
+    for file in find_files(source, POINT_SUFFIXES, "point clouds"):
         files.append(_header(file, find_ground=not any(seen.has_ground for seen in files)))
     files = [file for file in files if file.count]
     if not files:

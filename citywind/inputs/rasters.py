@@ -20,9 +20,8 @@ from rasterio.windows import Window
 from citywind.errors import InputError
 from citywind.grid import Bounds, envelope
 from citywind.inputs.crs import FOOT, named_crs
-from citywind.inputs.files import File, find_files
+from citywind.inputs.files import RASTER_SUFFIXES, File, find_files
 
-RASTER_SUFFIXES = (".tif", ".tiff", ".asc", ".vrt", ".img", ".bil", ".flt")
 _BAND_UNITS = {
     "m": 1.0,
     "met": 1.0,

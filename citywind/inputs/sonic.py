@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
+from rich.progress import Progress
 
 from citywind.errors import InputError
 from citywind.inputs.files import File, find_files
@@ -76,7 +77,7 @@ def _start(sonic: _SonicFile, options: GustOptions) -> float:
     return np.inf
 
 
-def stream_samples(sources: Sequence[str], options: GustOptions, notes: Notes) -> Iterator[Samples]:
+def stream_samples(sources: Sequence[str], options: GustOptions, notes: Notes, bars: Progress) -> Iterator[Samples]:
     """Rows that repeat an earlier time, as where two downloads overlap, are left out."""
     files = dict.fromkeys(
         file for source in sources for file in find_files(source, (".dat", ".csv", ".txt"), "records")
@@ -85,7 +86,7 @@ def stream_samples(sources: Sequence[str], options: GustOptions, notes: Notes) -
     if not options.rate:
         described.sort(key=lambda sonic: _start(sonic, options))
     latest, rows, repeated = -np.inf, 0, 0
-    for sonic in described:
+    for sonic in bars.track(described, description="Reading the record"):
         before_this_file = latest
         for table in sonic.layout.chunks(_ROWS_AT_A_TIME):
             if not len(table.cells):

@@ -1,7 +1,7 @@
 """Everything about the city's form, found and checked before any long work."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -10,7 +10,7 @@ from citywind.grid import Bounds, Grid, area, envelope, overlap
 from citywind.inputs import placing
 from citywind.inputs.building_heights import read_height_attribute
 from citywind.inputs.crs import FOOT, crs_title, move_bounds, user_crs, whereabouts, working_crs
-from citywind.inputs.footprints import LIKELY_LAYERS, PolygonSource, Role
+from citywind.inputs.footprints import LIKELY_LAYERS, Features, PolygonSource, Role
 from citywind.inputs.lidar import Lidar
 from citywind.inputs.mosaic import Mosaic
 from citywind.inputs.notes import Notes, counted
@@ -21,6 +21,7 @@ from citywind.inputs.vectors import Layer, find_layers
 from citywind.settings import Settings, has_lidar
 
 COARSEST_PIXEL = 5.0  # m; at this size a house is two pixels wide
+_HEIGHT_UNITS = {"m": 1.0, "ft": FOOT, None: None}
 _POLYGON_ROLES: tuple[Role, ...] = ("footprints", "woodland", "planned")
 
 
@@ -32,9 +33,9 @@ class Survey:
     polygons: list[PolygonSource]
     notes: Notes
 
-
-def _layer_bounds(layers: list[Layer], assumed_crs: str, crs: str) -> Bounds:
-    return envelope([move_bounds(layer.bounds, layer.crs or assumed_crs, crs) for layer in layers])
+    def features(self) -> Iterator[Features]:
+        for source in self.polygons:
+            yield from source.batches(self.cells.crs)
 
 
 def _note_units(units: list[float | None], notes: Notes) -> None:
@@ -96,84 +97,84 @@ def _warn_of_omissions(settings: Settings, notes: Notes) -> None:
         notes.warn(f"Working pixels of {settings.pixel:g} m miss small buildings and narrow streets.")
 
 
+def _choose_crs(
+    files: dict[str, Sequence[placing.Located]], main: str, settings: Settings, notes: Notes
+) -> tuple[str, str]:
+    """The CRS for files that carry none, and the one to work in."""
+    assumed = placing.fallback_crs(user_crs(settings.crs), [file for found in files.values() for file in found])
+    for found in files.values():
+        placing.note_missing_crs(found, assumed, notes)
+    first = files[main][0]
+    own = first.crs or assumed
+    crs = working_crs(first.bounds, own, str(first.file))
+    if crs != own:
+        notes.assume(f"{crs_title(own)} does not measure true metres here, so the results are in {crs}.")
+    if settings.crs and own != assumed:
+        notes.warn(f"{first.file.name} says it is in {crs_title(own)}. --crs applies only to files that have none.")
+    return assumed, crs
+
+
+def _city_bounds(extents: dict[str, Bounds], main: str, crs: str, settings: Settings, notes: Notes) -> Bounds:
+    """Where there is a surface to map. Every other layer must overlap it."""
+    bounds = extents[main]
+    notes.inputs[main] += f"; {whereabouts(bounds, crs)}"
+    shares = {}
+    for name in (name for name in extents if name != main):
+        this, other = (f"--{role} {getattr(settings, role)}" for role in (name, main))
+        shares[name] = placing.require_overlap(this, extents[name], other, bounds, crs)
+        notes.inputs[name] += f"; spans {shares[name]:.0%} of the {main}"
+    if shares.get("footprints", 1) < 0.5:
+        notes.warn(
+            f"The footprints span only {shares['footprints']:.0%} of the LiDAR. The rest is taken as open ground."
+        )
+    if main in ("dsm", "points") and "dtm" in extents:
+        if shares["dtm"] < 0.95:
+            notes.warn(f"The DTM spans only {shares['dtm']:.0%} of the surface. The rest has no data.")
+        return overlap(bounds, extents["dtm"]) or bounds
+    return envelope([bounds, extents.get("planned", bounds)]) if main == "footprints" else bounds
+
+
 def survey_city(settings: Settings) -> Survey:
-    notes = Notes()
-    sources = settings.model_dump()
+    notes, sources = Notes(), settings.model_dump()
     rasters = {role: find_rasters(sources[role], role) for role in ("dsm", "heights", "dtm", "canopy") if sources[role]}
     points = find_points(settings.points) if settings.points else []
     layers = {role: find_layers(sources[role], LIKELY_LAYERS[role]) for role in _POLYGON_ROLES if sources[role]}
-    main_role = next(role for role in ("dsm", "heights", "points", "footprints") if sources[role])
-    files: dict[str, Sequence[placing.Located]] = {"points": points, **rasters}
-    files.update(layers.items())
+    main = next(role for role in ("dsm", "heights", "points", "footprints") if sources[role])
+    files: dict[str, Sequence[placing.Located]] = {"points": points} if points else {}
+    files.update([*rasters.items(), *layers.items()])
+    assumed, crs = _choose_crs(files, main, settings, notes)
 
-    assumed_crs = placing.fallback_crs(user_crs(settings.crs), [file for found in files.values() for file in found])
-    for found in files.values():
-        placing.note_missing_crs(found, assumed_crs, notes)
-    first = files[main_role][0]
-    crs = working_crs(first.bounds, first.crs or assumed_crs, str(first.file))
-    if crs != (first.crs or assumed_crs):
-        notes.assume(
-            f"{crs_title(first.crs or assumed_crs)} does not measure true metres here, so the results are in {crs}."
-        )
-    if settings.crs and first.crs and first.crs != assumed_crs:
-        notes.warn(
-            f"{first.file.name} says it is in {crs_title(first.crs)}. --crs applies only to files that have none."
-        )
-
-    unit = {"m": 1.0, "ft": FOOT, None: None}[settings.height_unit]
-    mosaics = {role: _mosaic(role, found, assumed_crs, crs, unit, notes) for role, found in rasters.items()}
-    surface = _cloud(points, settings, assumed_crs, crs, unit, notes) if points else mosaics.get(main_role)
-    extents: dict[str, Bounds] = {role: mosaic.bounds for role, mosaic in mosaics.items()}
+    unit = _HEIGHT_UNITS[settings.height_unit]
+    mosaics = {role: _mosaic(role, found, assumed, crs, unit, notes) for role, found in rasters.items()}
+    surface = _cloud(points, settings, assumed, crs, unit, notes) if points else mosaics.get(main)
     for role, group in layers.items():
-        extents[role] = _layer_bounds(group, assumed_crs, crs)
         notes.inputs[role] = (
-            f"layer {group[0].name} of {counted(len(group), 'file')} in {crs_title(group[0].crs or assumed_crs)}"
+            f"layer {group[0].name} of {counted(len(group), 'file')} in {crs_title(group[0].crs or assumed)}"
         )
-    boxes = np.array([move_bounds(file.bounds, file.crs or assumed_crs, crs) for file in files[main_role]])
-    placing.refuse_sprawl(boxes, [file.file for file in files[main_role]])
-    bounds = envelope(boxes)
-    notes.inputs[main_role] += f"; {whereabouts(bounds, crs)}"
-    for name, extent in extents.items():
-        if name == main_role:
-            continue
-        share = placing.require_overlap(
-            f"--{name} {sources[name]}", extent, f"--{main_role} {sources[main_role]}", bounds, crs
-        )
-        notes.inputs[name] += f"; spans {share:.0%} of the {main_role}"
-        if name == "footprints" and share < 0.5:
-            notes.warn(f"The footprints span only {share:.0%} of the LiDAR. The rest is taken as open ground.")
-        if name == "dtm" and share < 0.95 and main_role in ("dsm", "points"):
-            notes.warn(f"The DTM spans only {share:.0%} of the surface. The rest has no data.")
-    if "dtm" in extents and main_role in ("dsm", "points"):
-        bounds = overlap(bounds, extents["dtm"]) or bounds
-    if surface is None and "planned" in extents:
-        bounds = envelope([bounds, extents["planned"]])
-
+    boxes = {
+        name: np.array([move_bounds(file.bounds, file.crs or assumed, crs) for file in found])
+        for name, found in files.items()
+    }
+    placing.refuse_sprawl(boxes[main], [file.file for file in files[main]], notes)
+    bounds = _city_bounds({name: envelope(own) for name, own in boxes.items()}, main, crs, settings, notes)
     cells = Grid.covering(crs, bounds, settings.cell)
     placing.refuse_oversize(cells, settings.pixel, settings.sectors)
-    lidar = Lidar(surface, main_role == "heights", mosaics.get("dtm"), mosaics.get("canopy"))
+
+    lidar = Lidar(surface, main == "heights", mosaics.get("dtm"), mosaics.get("canopy"))
     lidar = check_heights(lidar, Grid.covering(crs, bounds, settings.pixel), settings, notes)
     _warn_of_omissions(settings, notes)
-    return Survey(cells, assumed_crs, lidar, _polygon_sources(layers, settings, assumed_crs, notes), notes)
+    polygons = [_polygon_source(role, group, settings, assumed, notes) for role, group in layers.items()]
+    return Survey(cells, assumed, lidar, polygons, notes)
 
 
-def _polygon_sources(
-    layers: dict[Role, list[Layer]], settings: Settings, assumed_crs: str, notes: Notes
-) -> list[PolygonSource]:
-    sources = []
-    for role, group in layers.items():
-        needs_heights = role == "planned" or not has_lidar(settings)
-        if role == "footprints":
-            attribute = (
-                read_height_attribute(settings.building_heights)
-                if needs_heights and settings.building_heights
-                else None
-            )
-            source = PolygonSource(
-                role, group, assumed_crs, settings.id_column, settings.height_column, needs_heights, attribute
-            )
-        else:
-            source = PolygonSource(role, group, assumed_crs, needs_heights=needs_heights)
-        source.check(notes)
-        sources.append(source)
-    return sources
+def _polygon_source(
+    role: Role, layers: list[Layer], settings: Settings, assumed_crs: str, notes: Notes
+) -> PolygonSource:
+    source = PolygonSource(role, layers, assumed_crs, needs_heights=role == "planned" or not has_lidar(settings))
+    if role == "footprints":
+        source = replace(source, id_column=settings.id_column, height_column=settings.height_column)
+        source = replace(source, height_unit=_HEIGHT_UNITS[settings.height_unit] or 1.0)
+        if source.needs_heights and settings.building_heights:
+            source = replace(source, height_attribute=read_height_attribute(settings.building_heights))
+    source.check(notes)
+    return source

@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from functools import cached_property, reduce
 from itertools import islice
-from operator import or_
+from operator import and_, or_
 
 import numpy as np
 import pandas as pd
@@ -114,7 +114,8 @@ class Layout:
         first = cells[0].str.strip()
         heading = re.sub(r" \[.*", "", self.names[0])
         is_remark = first.str.fullmatch(f"(?:{_REMARK})", case=False) | ((first == heading) & (heading != ""))
-        cells = cells[~is_remark & cells.ne("").any(axis=1)]
+        is_skipped = is_remark.to_numpy(bool) | reduce(and_, (cells[column].eq("").to_numpy(bool) for column in cells))
+        cells = cells[~is_skipped] if is_skipped.any() else cells
         too_long = reduce(or_, (cells[spare].str.strip().ne("") for spare in cells.columns[width:]))
         if too_long.any():
             raise InputError(

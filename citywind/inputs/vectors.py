@@ -21,9 +21,8 @@ from pyogrio.errors import DataLayerError, DataSourceError
 from citywind.errors import InputError, suggestion
 from citywind.grid import Bounds
 from citywind.inputs.crs import LONLAT, move, named_crs
-from citywind.inputs.files import File, find_files, split_layer
+from citywind.inputs.files import VECTOR_SUFFIXES, File, find_files, split_layer
 
-VECTOR_SUFFIXES = (".gpkg", ".shp", ".geojson", ".json", ".fgb", ".parquet", ".geoparquet", ".gml", ".gz")
 _PARQUET = (".parquet", ".geoparquet")
 _BATCH = 32_768
 _DBF_NAME_LENGTH = 10

@@ -32,7 +32,8 @@ def answer(summary: dict[str, Any]) -> list[str]:
         f"({likely('by_roof_area')}).",
         f"One {summary['model']['turbine']['name']} on each viable building would give "
         f"{amount(figures['viable_energy_mwh'])} MWh a year.",
-        f"The best {figures['best_share']:g}% of roofs would give {amount(figures['best_share_energy_mwh'])} MWh a year, "
+        f"The best {figures['best_share']:g}% of roofs would give "
+        f"{amount(figures['best_share_energy_mwh'])} MWh a year, "
         f"and a random {figures['best_share']:g}% would give {amount(figures['random_share_energy_mwh'])}.",
     ]
     if "viable_median_payback_years" in figures:

@@ -7,7 +7,7 @@ If that is cut short, whoever opens the folder next finishes it from the journal
 import errno
 import os
 import shutil
-import tempfile
+import uuid
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass
@@ -51,7 +51,9 @@ def _refuse_foreign_files(out: Path, names: Iterable[str]) -> None:
         if in_the_way or (os.path.lexists(path) and (name not in own or path.is_dir())):
             raise InputError(f"{[*in_the_way, path][0]} was not written by citywind. Move it, or choose another --out.")
         if path.with_name(path.name + "-wal").exists():
-            raise InputError(f"{path} is open in another program, such as QGIS. Close it, or choose another --out.")
+            raise InputError(
+                f"{path} is open in a program such as QGIS, or was left so. Close it, or choose another --out."
+            )
 
 
 def _refuse_other_commands(out: Path, command: str) -> None:
@@ -67,8 +69,9 @@ def check_writable(out: Path, names: Iterable[str] = (), command: str | None = "
         _refuse_other_commands(out, command)
     try:
         existing = next(folder for folder in (out, *out.absolute().parents) if os.path.lexists(folder))
-        with tempfile.TemporaryFile(dir=existing):
-            pass
+        # Not tempfile, which on Windows retries a refusal almost for ever.
+        (probe := existing / f"{WORK_FOLDER}-{uuid.uuid4().hex}").touch(exist_ok=False)
+        probe.unlink()
         _refuse_foreign_files(out, names)
     except OSError as error:
         raise InputError(f"The folder {out} cannot be written: {error.strerror}. Choose another one.") from None

@@ -19,6 +19,7 @@ from citywind.outputs.folder import check_writable, drafting
 from citywind.outputs.tables import write_csv
 from citywind.physics.constants import AIR_DENSITY
 from citywind.physics.gusts import HIGHEST_INTENSITY, GustCurve, excess_energy, excess_energy_2015, response_loss
+from citywind.progress import progress_bars
 from citywind.settings import checked
 from citywind.site.bursts import burst_table
 
@@ -149,7 +150,7 @@ def _plot(bursts: pd.DataFrame, sweep: pd.DataFrame, curve: GustCurve) -> Figure
     return figure
 
 
-def gusts(*records: str | Path, **settings: Any) -> Findings:
+def gusts(*records: str | Path, progress: bool = True, **settings: Any) -> Findings:
     """Speed, turbulence and gust energy per 10-minute burst of sonic anemometer files. The keywords are the flags."""
     options, notes = checked(GustOptions, settings), Notes()
     if any(time % 1 for time in options.response_times):
@@ -157,7 +158,8 @@ def gusts(*records: str | Path, **settings: Any) -> Findings:
     if options.out:
         check_writable(Path(options.out).expanduser(), command="gusts")
     times = sorted({1, *map(int, options.response_times)})
-    table = burst_table(stream_samples([str(record) for record in records], options, notes), times, notes)
+    with progress_bars(progress) as bars:
+        table = burst_table(stream_samples([str(record) for record in records], options, notes, bars), times, notes)
     bursts = table[table["wind_speed"] >= _LIGHTEST_WIND]
     if bursts.empty:
         raise InputError(

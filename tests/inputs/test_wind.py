@@ -188,7 +188,7 @@ def test_turbines_by_name_and_from_csv(tmp_path):
     ):
         with pytest.raises(citywind.InputError, match=message):
             read_turbine(str(written(tmp_path / "b.csv", text)), Notes())
-    with pytest.raises(citywind.InputError, match="BergeyExcel10.*BergeyExcel15"):
+    with pytest.raises(citywind.InputError, match=r"BergeyExcel10.*BergeyExcel15"):
         read_turbine("bergey", Notes())
 
 

@@ -54,7 +54,7 @@ def test_noise_shows_in_the_cross_validation_and_only_one_method_keeps_it(tmp_pa
 
 def test_records_that_do_not_overlap_and_an_output_over_an_input(tmp_path):
     site, reference = records(tmp_path, start=19_200)
-    with pytest.raises(citywind.InputError, match="covers 2022-03-11 to .* share 0 periods"):
+    with pytest.raises(citywind.InputError, match=r"covers 2022-03-11 to .* share 0 periods"):
         citywind.mcp(site, reference)
     with pytest.raises(citywind.InputError, match="not a record that citywind wrote"):
         citywind.mcp(site, reference, out=site)

@@ -7,9 +7,8 @@ import numpy as np
 from citywind.errors import InputError
 from citywind.grid import Grid
 from citywind.inputs.crs import grid_north, lonlat
-from citywind.inputs.files import File, find_files
+from citywind.inputs.files import RASTER_SUFFIXES, File, find_files
 from citywind.inputs.notes import Notes
-from citywind.inputs.rasters import RASTER_SUFFIXES
 from citywind.inputs.wind import mean_maps
 from citywind.inputs.wind.records import RECORD_SUFFIXES, Reading
 from citywind.inputs.wind.roses import Rose, read_rose

@@ -1,22 +1,16 @@
-"""Reading and checking every input, before anything is written."""
+"""The wind, the turbine, the land cover and the boundary of a run."""
 
 from dataclasses import dataclass
-from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from citywind.city.fetch import margin
 from citywind.grid import Grid
-from citywind.inputs.crs import crs_title
 from citywind.inputs.gust_curves import read_gust_curve
 from citywind.inputs.notes import Notes
-from citywind.inputs.settings_file import load_settings
 from citywind.inputs.turbines import read_turbine
 from citywind.inputs.wind.climate import Climate, read_climate
-from citywind.outputs.findings import Findings
-from citywind.outputs.folder import check_writable
-from citywind.outputs.layout import planned_files
 from citywind.physics.energy import PowerCurve
 from citywind.physics.gusts import GustCurve
 from citywind.settings import Settings
@@ -60,17 +54,3 @@ def read_conditions(settings: Settings, cells: Grid, assumed_crs: str) -> Condit
             f"Where the data end before the city does, it goes on for {settings.city_extends:g} m (see --city-extends)."
         )
     return Conditions(climate, turbine, gust_curve, land_cover, boundary, notes)
-
-
-def check(settings_file: Settings | str | Path | None = None, /, **settings: Any) -> Findings:
-    """Say what each input of `run` holds, how they overlap and what will be assumed. Writes nothing."""
-    from citywind.inputs.survey import survey_city
-
-    chosen = load_settings(settings_file, settings)
-    if chosen.out:
-        check_writable(Path(chosen.out).expanduser(), planned_files(chosen))
-    survey = survey_city(chosen)
-    cells, notes = survey.cells, survey.notes
-    notes.extend(read_conditions(chosen, cells, survey.assumed_crs).notes)
-    grid = f"{cells.cols} × {cells.rows} cells of {cells.pixel:g} m in {crs_title(cells.crs)}, {chosen.sectors} sectors"
-    return Findings("The inputs are ready to run", notes.inputs | {"maps": grid}, {}, notes.assumptions, notes.warnings)

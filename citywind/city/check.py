@@ -1,0 +1,29 @@
+"""The checks of a run, without the run."""
+
+from pathlib import Path
+from typing import Any
+
+from citywind.city.conditions import read_conditions
+from citywind.city.first_pass import review_footprints
+from citywind.city.polygon_store import collect_polygons
+from citywind.inputs.crs import crs_title
+from citywind.inputs.settings_file import load_settings
+from citywind.inputs.survey import survey_city
+from citywind.outputs.findings import Findings
+from citywind.outputs.folder import check_writable
+from citywind.outputs.layout import planned_files
+from citywind.settings import Settings
+
+
+def check(settings_file: Settings | str | Path | None = None, /, **settings: Any) -> Findings:
+    """Say what each input of `run` holds, how they overlap and what will be assumed. Writes nothing."""
+    chosen = load_settings(settings_file, settings)
+    if chosen.out:
+        check_writable(Path(chosen.out).expanduser(), planned_files(chosen))
+    survey = survey_city(chosen)
+    cells, notes = survey.cells, survey.notes
+    notes.extend(read_conditions(chosen, cells, survey.assumed_crs).notes)
+    if chosen.footprints:
+        review_footprints(collect_polygons(survey.features())[0], survey, chosen, notes)
+    grid = f"{cells.cols} × {cells.rows} cells of {cells.pixel:g} m in {crs_title(cells.crs)}, {chosen.sectors} sectors"
+    return Findings("The inputs are ready to run", notes.inputs | {"maps": grid}, {}, notes.assumptions, notes.warnings)
