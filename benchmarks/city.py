@@ -1,0 +1,97 @@
+"""Time the whole command on a made-up city, against the floor of just decoding its files. For Linux and macOS."""
+
+import argparse
+import json
+import os
+import shutil
+import statistics
+import subprocess
+import sys
+import time
+from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
+
+CITYWIND = [sys.executable, "-m", "citywind"]
+
+
+def measure(command: list[str]) -> dict[str, float]:
+    """Wall time and peak memory of a command in a process of its own."""
+    start = time.perf_counter()
+    process = subprocess.Popen(command, stdout=subprocess.DEVNULL)
+    _, status, usage = os.wait4(process.pid, 0)
+    if status:
+        raise SystemExit(f"{' '.join(command)} failed")
+    return {
+        "seconds": time.perf_counter() - start,
+        "peak MB": usage.ru_maxrss / (2**20 if sys.platform == "darwin" else 2**10),
+    }
+
+
+def decode_everything(city: Path) -> float:
+    import pyogrio
+    import rasterio
+
+    def decode(path: Path) -> None:
+        if path.suffix == ".tif":
+            with rasterio.open(path) as raster:
+                raster.read(1)
+        else:
+            pyogrio.read_dataframe(path)
+
+    start = time.perf_counter()
+    with ThreadPoolExecutor(os.cpu_count()) as pool:
+        for _ in pool.map(decode, [city / "footprints.gpkg", *city.glob("d?m/*.tif")]):
+            pass
+    return time.perf_counter() - start
+
+
+def one_round(city: Path, out: Path) -> dict[str, dict[str, float]]:
+    def run(*flags: str, fresh: bool = True) -> dict[str, float]:
+        if fresh:
+            shutil.rmtree(out, ignore_errors=True)
+        inputs = [f"--dsm={city / 'dsm'}", f"--dtm={city / 'dtm'}", f"--footprints={city / 'footprints.gpkg'}"]
+        figures = measure([*CITYWIND, "run", *inputs, "--wind=5", f"--out={out}", *flags])
+        return figures | json.loads((out / "summary.json").read_text(encoding="utf-8"))["seconds"]
+
+    # In another process, because a child's peak memory starts from its parent's.
+    floor = float(subprocess.check_output([sys.executable, __file__, str(city), "--floor"]))
+    return {
+        "floor": {"seconds": floor},
+        "maps": run("--only=maps"),
+        "maps again, another wind": run("--only=maps", "--wind=6", fresh=False),
+        "maps, one worker": run("--only=maps", "--workers=1"),
+        "everything": run(),
+        "help": measure([*CITYWIND, "--help"]),
+    }
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("city", type=Path, help="a folder with dsm/, dtm/ and footprints.gpkg; made if it is not there")
+    parser.add_argument("--km", type=int, default=24, help="the side of a new city")
+    parser.add_argument("--rounds", type=int, default=3)
+    parser.add_argument("--floor", action="store_true", help="print only the floor")
+    arguments = parser.parse_args()
+    city, out = arguments.city, arguments.city.with_name(arguments.city.name + "-results")
+    if arguments.floor:
+        print(decode_everything(city))
+        return
+    if not city.exists():
+        make = f"import citywind; citywind.make_town({str(city)!r}, size={arguments.km * 1000})"
+        measure([sys.executable, "-c", make])
+    measure([*CITYWIND, "demo", f"--out={out}-warm-up"])
+    rounds = [one_round(city, out) for _ in range(arguments.rounds)]
+    medians = {
+        case: {name: statistics.median(each[case][name] for each in rounds) for name in figures}
+        for case, figures in rounds[0].items()
+    }
+    for case, figures in medians.items():
+        print(f"{case}: {figures['seconds'] / medians['floor']['seconds']:.2f} × the floor")
+        print("".join(f"    {name}: {value:.2f}\n" for name, value in figures.items()), end="")
+    speed_up = medians["maps, one worker"]["Measuring tiles"] / medians["maps"]["Measuring tiles"]
+    print(f"All cores measure tiles {speed_up:.2f} × as fast as one.")
+    print(f"The report is {(out / 'report.html').stat().st_size / 1e6:.1f} MB.")
+
+
+if __name__ == "__main__":
+    main()
