@@ -1,0 +1,55 @@
+"""Write docs/reference.md from the tables that the program itself reads."""
+
+from pathlib import Path
+
+from citywind import options
+from citywind.outputs.variables import BUILDING_COLUMNS, FLAG_MEANINGS, MAPS, Variable
+from citywind.settings import Settings, about, explanation, flag
+
+PAGE = Path(__file__).parent.parent / "reference.md"
+MODELS = {
+    "run and check": Settings,
+    "site": options.SiteOptions,
+    "compare": options.CompareOptions,
+    "validate": options.ValidateOptions,
+    "gusts": options.GustOptions,
+    "landuse": options.LandUseOptions,
+    "worksheet": options.WorksheetOptions,
+    "mcp": options.McpOptions,
+}
+
+
+def table(header: list[str], rows: list[list[str]]) -> str:
+    return "\n".join(f"| {' | '.join(cells)} |" for cells in [header, ["---"] * len(header), *rows])
+
+
+def variable_row(name: str, variable: Variable) -> list[str]:
+    return [f"`{name.format('N')}`", variable.long_name.format("N"), variable.symbol]
+
+
+def page() -> str:
+    parts = [
+        "# Settings and outputs",
+        "<!-- Written by docs/scripts/reference.py. -->",
+        "A flag such as `--hub-height` is `hub_height` in Python and in a `city.toml`.",
+    ]
+    for title, model in MODELS.items():
+        groups = list(dict.fromkeys(about(model, name)["group"] for name in model.model_fields))
+        names = sorted(model.model_fields, key=lambda name: groups.index(about(model, name)["group"]))
+        rows = [[about(model, name)["group"], f"`{flag(name)}`", explanation(model, name)] for name in names]
+        parts += [f"## Settings of {title}", table(["about", "flag", "meaning"], rows)]
+    maps = [[*variable_row(name, variable), "yes" * variable.directional] for name, variable in MAPS.items()]
+    parts += ["## Maps", "N is each of the response times.", table(["name", "meaning", "unit", "in `sectors/`"], maps)]
+    flags = [[str(int(bit)), str(bit.name).lower(), meaning] for bit, meaning in FLAG_MEANINGS.items()]
+    parts += [
+        "## Flags",
+        "`maps/flags.tif` has a bit if any sector with wind has it.",
+        table(["bit", "name", "meaning"], flags),
+    ]
+    columns = [variable_row(*entry) for entry in BUILDING_COLUMNS.items()]
+    parts += ["## Columns of buildings and turbines", "N is 10, and the turbine's `--response-time`."]
+    return "\n\n".join([*parts, table(["name", "meaning", "unit"], columns)]) + "\n"
+
+
+if __name__ == "__main__":
+    PAGE.write_text(page(), encoding="utf-8")
