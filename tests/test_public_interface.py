@@ -1,0 +1,98 @@
+"""What users' programs may rely on. A line of public_interface.txt may be added, but never changed or removed."""
+
+import inspect
+import shutil
+
+import pytest
+import typer
+
+import citywind
+from citywind.cli.main import COMMANDS, build_app
+from tests.conftest import ROOT
+
+FORMAT_1 = ROOT / "tests/fixtures/format_1"
+
+
+def python_names():
+    for module in citywind, citywind.physics:
+        for name in module.__all__:
+            found, full_name = getattr(module, name), f"{module.__name__}.{name}"
+            yield full_name
+            if found is citywind.Settings:
+                yield from (f"{full_name}.{field}" for field in found.model_fields)
+            elif found in (citywind.Results, citywind.Findings):
+                yield from (
+                    f"{full_name}.{member}" for member in {*dir(found), *found.__annotations__} if member[0] != "_"
+                )
+            elif inspect.isfunction(found) or hasattr(found, "_fields"):
+                yield from arguments(full_name, found)
+    yield from arguments("citywind.Results.plot", citywind.Results.plot)
+
+
+def arguments(name, function):
+    for position, parameter in enumerate(inspect.signature(function).parameters.values()):
+        is_positional = parameter.kind <= parameter.POSITIONAL_OR_KEYWORD
+        yield f"{name}({parameter.name}{f' at {position}' * is_positional})"
+
+
+def flags():
+    for name in COMMANDS:
+        for parameter in typer.main.get_command(build_app(name)).commands[name].params:
+            yield f"citywind {name} {parameter.opts[0]}"
+
+
+def output_names(results):
+    yield from (f"file {name}" for name in results.summary["files"] if not name.startswith("model/"))
+    yield from (f"summary {name}" for name in results.summary)
+    yield from (f"headline {name}" for name in results.summary["headline"])
+    for part in "maps", "sectors", "buildings", "turbines", "counts", "rose":
+        yield from (f"{part} {name}" for name in getattr(results, part))
+
+
+def finding_names(results, folder):
+    data = ROOT / "data"
+    findings = {
+        "site": citywind.assess_site(results, at=(400_500, 400_500)),
+        "compare": citywind.compare(results, results),
+        "validate": citywind.validate(results, data / "masts.csv", out=folder),
+        "gusts": citywind.gusts(data / "sonic.csv"),
+        "landuse site": citywind.landuse(wind=5, fractions="urban", households=1),
+        "landuse map": citywind.landuse(wind=5, land_cover=data / "land_cover.asc", crs=27700, households=1),
+        "worksheet": citywind.worksheet(wind=3, height=15, mean_height=9, swept_area=6),
+        "mcp": citywind.mcp(data / "mast.csv", data / "station.csv"),
+    }
+    for command, found in findings.items():
+        yield from (f"{command} gives {name}" for name in found.to_dict())
+        yield from (f"{command} gives {name}.{column}" for name, table in found.tables.items() for column in table)
+
+
+def interface(results, folder):
+    return {*python_names(), *flags(), *output_names(results), *finding_names(results, folder)}
+
+
+def test_the_interface_is_what_was_promised(mapped, tmp_path):
+    promised, present = set((ROOT / "tests/public_interface.txt").read_text().splitlines()), interface(mapped, tmp_path)
+    assert promised - present == set(), "these were released, and must stay"
+    assert present - promised == set(), "if these are meant to be kept for good, add them to the list"
+
+
+# The fixture is open country with a 10 m square house, 4 m high, and a 40 × 20 m hall, 17 m high, in a wind of 5 m/s.
+HUB_SPEEDS = [4.4017, 5.9235]  # 5 ln(z/0.14) / ln(10/0.14) at 6 and 22 m
+
+
+def test_results_of_format_1_open_whole(tmp_path):
+    results = citywind.open_results(shutil.copytree(FORMAT_1 / "results", tmp_path / "results"))
+    assert results.buildings.wind_speed.tolist() == pytest.approx(HUB_SPEEDS, abs=1e-4)
+    assert results.turbines.id.tolist() == ["hall", "house"]
+    assert results.maps.mean_height.values.tolist() == [[4, 17]]
+    assert results.sectors.frontal_area_density.sel(sector=0)[0, 1] == pytest.approx(680 / 250**2)
+    assert results.counts.set_index("threshold").by_roof_area[4] == 9
+    assert results.settings.sectors == 4
+    site = citywind.assess_site(results, at=(400_320, 304_890))
+    assert (site["building"], site["wind_speed"]) == ("hall", pytest.approx(HUB_SPEEDS[1], abs=1e-4))
+    assert results.plot("roofs").axes[0].images[0].get_array().count() == 900 / 4
+
+
+def test_settings_of_format_1_run(tmp_path):
+    results = citywind.run(FORMAT_1 / "city.toml", out=tmp_path)
+    assert results.buildings.wind_speed.tolist() == pytest.approx(HUB_SPEEDS, abs=1e-4)
