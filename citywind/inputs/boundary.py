@@ -9,7 +9,8 @@ from citywind.errors import InputError
 from citywind.grid import Grid, envelope
 from citywind.inputs.crs import whereabouts
 from citywind.inputs.notes import Notes, counted
-from citywind.inputs.vectors import find_layers, read_batches
+from citywind.inputs.shapes import read_batches
+from citywind.inputs.vectors import find_layers
 
 
 class Boundary(NamedTuple):

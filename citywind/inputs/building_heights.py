@@ -6,7 +6,8 @@ import pandas as pd
 from citywind.errors import InputError
 from citywind.inputs.crs import FOOT
 from citywind.inputs.files import File, find_files
-from citywind.inputs.tables import Layout, find_layout, first_lines, headless_layout
+from citywind.inputs.headers import find_layout, first_lines, headless_layout
+from citywind.inputs.tables import Layout
 
 STOREY = 3.0  # m
 TALLEST = 1000.0

@@ -11,7 +11,8 @@ import pyarrow as pa
 from citywind.errors import InputError
 from citywind.inputs.building_heights import STOREY, parse_heights, toid_digits
 from citywind.inputs.notes import Notes
-from citywind.inputs.vectors import Layer, read_batches
+from citywind.inputs.shapes import read_batches
+from citywind.inputs.vectors import Layer
 from citywind.physics.land_use import LAND_CLASSES
 
 Role = Literal["footprints", "woodland", "planned"]

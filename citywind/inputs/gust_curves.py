@@ -4,7 +4,7 @@ import numpy as np
 
 from citywind.errors import InputError
 from citywind.inputs.files import find_files
-from citywind.inputs.tables import find_layout
+from citywind.inputs.headers import find_layout
 from citywind.physics.gusts import GustCurve
 
 

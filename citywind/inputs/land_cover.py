@@ -5,11 +5,10 @@ import numpy as np
 from citywind.errors import InputError, suggestion
 from citywind.grid import Grid
 from citywind.inputs.files import find_files
-from citywind.inputs.mosaic import Mosaic
+from citywind.inputs.headers import find_layout
 from citywind.inputs.notes import Notes
-from citywind.inputs.placing import note_missing_crs, require_overlap
+from citywind.inputs.overlays import cell_samples, overlay
 from citywind.inputs.rasters import RasterFile
-from citywind.inputs.tables import find_layout
 from citywind.physics.land_use import LAND_CLASSES
 
 _SAMPLE_SPACING = 25.0  # m, as in the Met Office's land-use data
@@ -75,26 +74,18 @@ def _class_table(chosen: str | None, codes: set[int], source: str, notes: Notes)
     return PRESETS[fitting]
 
 
-def samples_per_cell(grid: Grid) -> int:
-    return max(round(grid.pixel / _SAMPLE_SPACING), 1)
-
-
 def read_fractions(
     source: str, rasters: list[RasterFile], classes: str | None, grid: Grid, assumed_crs: str, notes: Notes
 ) -> dict[str, np.ndarray]:
     """Each class's share of each cell. The shares add up to the part of the cell that has data."""
-    note_missing_crs(rasters, assumed_crs, notes)
-    mosaic = Mosaic.of(rasters, assumed_crs, grid.crs, is_height=False)
-    require_overlap(source, mosaic.bounds, "the city", grid.bounds, grid.crs)
-    parts = samples_per_cell(grid)
+    mosaic = overlay(source, rasters, grid, assumed_crs, notes)
     shares: dict[int, np.ndarray] = {}
-    for block in grid.tiles(max(2000 // parts, 1)):
-        samples = mosaic.read(block.subdivided(parts)).reshape(block.rows, parts, block.cols, parts)
+    for cells, samples in cell_samples(mosaic, grid, max(round(grid.pixel / _SAMPLE_SPACING), 1)):
         codes = np.unique(samples[np.isfinite(samples)])
         if len(codes) > 300 or (codes != np.round(codes)).any():
             raise InputError(f"{source} holds measurements, not classes. Give a raster of whole-number codes.")
         for code in codes.astype(int).tolist():
-            shares.setdefault(code, np.zeros(grid.shape))[block.slices_in(grid)] = (samples == code).mean(axis=(1, 3))
+            shares.setdefault(code, np.zeros(grid.shape))[cells] = (samples == code).mean(axis=-1)
     table = _class_table(classes, shares.keys() - set(_NO_CLASS), source, notes)
     if unknown := shares.keys() - table.keys() - set(_NO_CLASS):
         raise InputError(f"{source} has the codes {sorted(unknown)[:20]}, which --land-classes lacks. Add them to it.")

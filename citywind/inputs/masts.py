@@ -4,8 +4,8 @@ import numpy as np
 import pandas as pd
 
 from citywind.inputs.files import find_files
+from citywind.inputs.headers import find_layout
 from citywind.inputs.notes import Notes
-from citywind.inputs.tables import find_layout
 from citywind.inputs.text import is_in_a_code_page
 from citywind.inputs.wind import columns
 

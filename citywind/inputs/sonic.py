@@ -9,8 +9,9 @@ from rich.progress import Progress
 
 from citywind.errors import InputError
 from citywind.inputs.files import File, find_files
+from citywind.inputs.headers import find_layout
 from citywind.inputs.notes import Notes
-from citywind.inputs.tables import Layout, Table, find_layout, words
+from citywind.inputs.tables import Layout, Table, words
 from citywind.inputs.times import has_times, read_times
 from citywind.inputs.wind import columns
 from citywind.options import GustOptions

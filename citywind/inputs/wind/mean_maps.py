@@ -10,7 +10,9 @@ from citywind.inputs.crs import move, whereabouts
 from citywind.inputs.files import File
 from citywind.inputs.notes import Notes
 from citywind.inputs.text import read_text
+from citywind.physics.arrays import ratio
 
+_SAMPLES_PER_SIDE = 5
 NOABL_FACTOR = 0.925  # NOABL reads 6 to 9% high in cities (Millward-Hopkins et al., 2013)
 _NOABL_ROW = re.compile(r"^\W*\(\s*(\d+)\s*,\s*(\d+)\s*\)(.*)$", re.MULTILINE)
 _NOABL_NAME = re.compile(r"speed(10|25|45)(i?)\b")
@@ -48,18 +50,15 @@ def read_noabl(file: File, grid: Grid) -> np.ndarray:
 
 
 def read_mean_raster(source: str, grid: Grid, assumed_crs: str, notes: Notes) -> np.ndarray:
-    from citywind.inputs.mosaic import Mosaic
-    from citywind.inputs.placing import note_missing_crs, refuse_pictures, require_overlap
+    from citywind.inputs.overlays import cell_samples, overlay
+    from citywind.inputs.placing import refuse_pictures
     from citywind.inputs.rasters import find_rasters
 
-    rasters = find_rasters(source, "wind")
+    rasters, speeds = find_rasters(source, "wind"), np.empty(grid.shape)
     refuse_pictures(rasters, "wind speeds")
-    note_missing_crs(rasters, assumed_crs, notes)
-    mosaic = Mosaic.of(rasters, assumed_crs, grid.crs, is_height=False)
-    require_overlap(source, mosaic.bounds, "the city", grid.bounds, grid.crs)
-    # Rasters of speed are smooth, but a small one may miss the centres of the cells that it lies in.
-    centres, parts = mosaic.read(grid), mosaic.read(grid.subdivided(5)).reshape(grid.rows, 5, grid.cols, 5)
-    return np.where(np.isnan(centres), np.fmax.reduce(parts, axis=(1, 3)), centres).astype(float)
+    for cells, samples in cell_samples(overlay(source, rasters, grid, assumed_crs, notes), grid, _SAMPLES_PER_SIDE):
+        speeds[cells] = ratio(np.fmax(samples, 0).sum(axis=-1, dtype=float), (samples > 0).sum(axis=-1))
+    return speeds
 
 
 def without_gaps(speeds: np.ndarray, source: str, grid: Grid, notes: Notes) -> np.ndarray:

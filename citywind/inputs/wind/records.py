@@ -6,8 +6,9 @@ import numpy as np
 
 from citywind.errors import InputError
 from citywind.inputs.files import File, find_files
+from citywind.inputs.headers import find_layout, first_lines, headless_layout, is_number
 from citywind.inputs.notes import Notes
-from citywind.inputs.tables import Layout, Table, find_layout, first_lines, headless_layout, is_number, words
+from citywind.inputs.tables import Layout, Table, words
 from citywind.inputs.times import read_times
 from citywind.inputs.wind import columns
 from citywind.options import DateOrder

@@ -7,7 +7,8 @@ import numpy as np
 
 from citywind.errors import InputError
 from citywind.inputs.files import File
-from citywind.inputs.tables import Layout, find_layout, is_number
+from citywind.inputs.headers import find_layout, is_number
+from citywind.inputs.tables import Layout
 from citywind.inputs.text import read_text
 from citywind.inputs.wind import columns
 from citywind.inputs.wind.records import HEADING, Reading, Record, is_epw, read_record, record_files
