@@ -83,6 +83,13 @@ def about(model: type[Options], name: str) -> dict[str, Any]:
     return extra if isinstance(extra, dict) else {}
 
 
+def in_groups(model: type[Options]) -> list[str]:
+    """The settings' names, group by group, with the city first."""
+    groups = {name: about(model, name)["group"] for name in model.model_fields}
+    order = ["City", *groups.values()]
+    return sorted(groups, key=lambda name: order.index(groups[name]))
+
+
 def explanation(model: type[Options], name: str) -> str:
     """A setting's description with its choices and its default, for the help and the manual."""
     field, listed = model.model_fields[name], ", ".join(choices(model, name))

@@ -11,7 +11,7 @@ from citywind.cli.printing import print_findings, print_results
 from citywind.settings import Settings
 
 AsJson = Annotated[bool, Option("--json", help="Print JSON instead of tables.")]
-SettingsFile = Annotated[str | None, Argument(metavar="[CITY.TOML]", help="Settings, which flags override.")]
+SettingsFile = Annotated[str | None, Argument(metavar="CITY.TOML", help="Settings, which flags override.")]
 Folder = Annotated[str, Argument(help="A results folder.")]
 
 

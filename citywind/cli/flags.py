@@ -6,7 +6,7 @@ from typing import Annotated, TypeVar, get_origin
 
 import typer
 
-from citywind.settings import Options, about, choices, explanation, flag, kinds
+from citywind.settings import Options, about, choices, explanation, flag, in_groups, kinds
 
 Command = TypeVar("Command", bound=Callable[..., None])
 
@@ -43,7 +43,7 @@ def with_flags(model: type[Options]) -> Callable[[Command], Command]:
             for parameter in inspect.signature(command).parameters.values()
             if parameter.kind != parameter.VAR_KEYWORD
         ]
-        parameters = [*own, *(_parameter(model, name) for name in model.model_fields)]
+        parameters = [*own, *(_parameter(model, name) for name in in_groups(model))]
         command.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]
         command.__annotations__ = {parameter.name: parameter.annotation for parameter in parameters}
         return command

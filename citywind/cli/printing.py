@@ -21,7 +21,7 @@ def _console() -> Console:
 
 def _print_warnings(console: Console, warnings: list[str]) -> None:
     for warning in warnings:
-        console.print(Text.assemble(("Warning: ", "yellow"), warning), soft_wrap=True)
+        console.print(Text.assemble(("Warning: ", "yellow"), warning), soft_wrap=not console.is_terminal)
 
 
 def print_results(results: "Results") -> None:
@@ -29,7 +29,7 @@ def print_results(results: "Results") -> None:
     from citywind.outputs.answer import answer
 
     console = _console()
-    console.print("\n".join(answer(results.summary)), soft_wrap=True)
+    console.print("\n".join(answer(results.summary)), soft_wrap=not console.is_terminal)
     _print_warnings(console, results.summary["warnings"])
     console.print(f"\nOpen {results.folder / layout.REPORT} in a browser,", style="bold", soft_wrap=True)
     console.print(f"or {results.folder / layout.PROJECT} in QGIS.", style="bold", soft_wrap=True)
@@ -59,5 +59,5 @@ def print_findings(findings: "Findings", as_json: bool) -> None:
         title = heading(name, findings.units)
         console.print(f"\n{title[0].upper()}{title[1:]}{cut}", style="bold")
         console.print(table)
-    console.print("".join(f"\n- {note}" for note in findings.notes), soft_wrap=True)
+    console.print("".join(f"\n- {note}" for note in findings.notes), soft_wrap=not console.is_terminal)
     _print_warnings(console, findings.warnings)

@@ -70,5 +70,7 @@ def draw_raster(ax: Axes, values: np.ndarray, bounds: Bounds, variable: Variable
     west, south, east, north = bounds
     options: dict[str, Any] = {"interpolation": "nearest"} | colour_style(values, variable, style)
     image = ax.imshow(values, extent=(west, east, south, north), **options)
-    figure_of(ax).colorbar(image, cax=ax.inset_axes((1.03, 0, 0.04, 1)), label=variable.label)
+    is_cut = bool((values < image.norm.vmin).any()), bool((values > image.norm.vmax).any())
+    arrows = {(True, True): "both", (True, False): "min", (False, True): "max"}.get(is_cut, "neither")
+    figure_of(ax).colorbar(image, cax=ax.inset_axes((1.03, 0, 0.04, 1)), label=variable.label, extend=arrows)
     frame_map(ax, bounds)

@@ -46,7 +46,6 @@ def _draw_rose(results: "Results", ax: Any) -> None:
     ax.set(theta_zero_location="N", theta_direction=-1, title="Where the wind comes from")
     ax.set_xticks(np.radians(np.arange(0, 360, 45)), POINTS[::2])
     ax.yaxis.set_major_formatter("{x:g}%")
-    ax.locator_params(axis="y", nbins=4)
     figure_of(ax).colorbar(colours, ax=ax, label="Regional mean wind (m/s)", shrink=0.8)
 
 

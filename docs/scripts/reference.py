@@ -4,7 +4,7 @@ from pathlib import Path
 
 from citywind import options
 from citywind.outputs.variables import BUILDING_COLUMNS, FLAG_MEANINGS, MAPS, Variable
-from citywind.settings import Settings, about, explanation, flag
+from citywind.settings import Settings, about, explanation, flag, in_groups
 
 PAGE = Path(__file__).parent.parent / "reference.md"
 MODELS = {
@@ -34,9 +34,7 @@ def page() -> str:
         "A flag such as `--hub-height` is `hub_height` in Python and in a `city.toml`.",
     ]
     for title, model in MODELS.items():
-        groups = list(dict.fromkeys(about(model, name)["group"] for name in model.model_fields))
-        names = sorted(model.model_fields, key=lambda name: groups.index(about(model, name)["group"]))
-        rows = [[about(model, name)["group"], f"`{flag(name)}`", explanation(model, name)] for name in names]
+        rows = [[about(model, name)["group"], f"`{flag(name)}`", explanation(model, name)] for name in in_groups(model)]
         parts += [f"## Settings of {title}", table(["about", "flag", "meaning"], rows)]
     maps = [[*variable_row(name, variable), "yes" * variable.directional] for name, variable in MAPS.items()]
     parts += ["## Maps", "N is each of the response times.", table(["name", "meaning", "unit", "in `sectors/`"], maps)]
