@@ -37,6 +37,11 @@ def _identifiers(parts: list[pd.Series]) -> pa.Array:
     return pa.array(pd.concat([part.astype(kind) for part in parts or [pd.Series([])]]))
 
 
+def _first_sightings(toids: pa.ChunkedArray) -> np.ndarray:
+    named = pd.Series(pd.arrays.ArrowExtensionArray(toids))
+    return (~named.duplicated() | named.isna()).to_numpy(bool)
+
+
 def collect_polygons(batches: Iterable[Features]) -> tuple[Polygons, pa.Table]:
     """All the polygons, and the buildings' `id` and `geometry` as WKB. A repeated TOID is kept once.
 
@@ -53,15 +58,15 @@ def collect_polygons(batches: Iterable[Features]) -> tuple[Polygons, pa.Table]:
                 if batch.toids is None
                 else pa.array(batch.toids).cast(pa.string())
             )
+    is_new = _first_sightings(pa.chunked_array(toids, pa.string()))
+    identifiers = _identifiers([part for part in ids if len(part)])
+    table = pa.table({"id": identifiers, "geometry": pa.chunked_array(outlines, pa.binary())})
+    del toids, ids
+    pa.default_memory_pool().release_unused()  # joining doubles the coordinates for a moment
     polygons = Polygons.joined(parts)
-    table = pa.table(
-        {"id": _identifiers([part for part in ids if len(part)]), "geometry": pa.chunked_array(outlines, pa.binary())}
-    )
-    named = pd.Series(pd.arrays.ArrowExtensionArray(pa.chunked_array(toids, pa.string())))
-    is_new = (~named.duplicated() | named.isna()).to_numpy(bool)
-    return (
-        (polygons, table) if is_new.all() else (polygons.selected(is_new), table.filter(is_new[~polygons.is_woodland]))
-    )
+    if is_new.all():
+        return polygons, table
+    return polygons.selected(is_new), table.filter(is_new[~polygons.is_woodland])
 
 
 def write_polygons(folder: Path, batches: Iterable[Features]) -> None:
