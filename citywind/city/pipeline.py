@@ -95,6 +95,8 @@ def run(settings_file: Settings | str | Path | None = None, /, *, progress: bool
         raise InputError("There is no results folder. Name one with --out.")
     out, planned = Path(chosen.out).expanduser().absolute(), layout.planned_files(chosen)
     check_writable(out, planned)
+    if chosen.cache:
+        check_writable(Path(chosen.cache).expanduser(), command=None)
     cache = Cache.of(chosen)
     with progress_bars(progress) as bars:
         bars.add_task("Checking the inputs", total=None)

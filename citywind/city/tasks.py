@@ -1,6 +1,7 @@
 """Running one function over many tiles, on local threads or on a dask.distributed cluster."""
 
 import os
+import socket
 import time
 import warnings
 from collections.abc import Callable, Iterator, Sequence
@@ -90,8 +91,11 @@ def _connected(address: str | None) -> Iterator[Any]:
         yield None
         return
     from distributed import Client
+    from distributed.comm import get_address_host_port
 
     try:
+        # Tried plainly first, because a Client that fails to start can hang as the process ends.
+        socket.create_connection(get_address_host_port(address), _CONNECT_SECONDS).close()
         client = Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
     except (OSError, ValueError) as error:
         raise InputError(f"No scheduler answers at {address} ({error}). Start one with `dask scheduler`.") from None

@@ -140,6 +140,8 @@ class PolygonSource:
                 elif columns.osm_building and self.role == "footprints":
                     kept = _contains(values[columns.osm_building], "^(?:[^n]|n[^o]|no.)", count)
                 heights = self._heights(values, columns, ids, is_woodland)[kept] if self.needs_heights else None
+                if self.role == "planned" and heights is not None and np.isnan(heights).any():
+                    raise InputError(f"{layer.file} has a building with no usable height. Give each one in metres.")
                 yield Features(
                     shapes[kept],
                     outlines.filter(kept),

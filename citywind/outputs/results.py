@@ -63,7 +63,9 @@ class Results:
         with warnings.catch_warnings():
             warnings.filterwarnings("ignore", ".*non conformant file extension")  # of a file held in memory
             layer = gpd.read_file(self._source(layout.BUILDINGS), layer=name, use_arrow=True)
-        return layer.astype({"rank": "Int64", "sheltered": "boolean"})
+        # Whole numbers come back as reals if any is missing.
+        whole = ["rank", "id"] if pd.api.types.is_float_dtype(layer["id"]) else ["rank"]
+        return layer.astype(dict.fromkeys(whole, "Int64") | {"sheltered": "boolean"})
 
     @cached_property
     def buildings(self) -> "gpd.GeoDataFrame":

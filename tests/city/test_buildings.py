@@ -214,7 +214,7 @@ def test_compare_shows_what_a_planned_tower_does(tmp_path):
     found = citywind.compare(before.folder, after, out=tmp_path / "change")
     assert (found["buildings_new"], found["buildings_gone"], found["buildings_more_blocked"]) == (1, 0, 1)
     assert found["settings"].setting.tolist() == ["planned"]
-    changes = gpd.read_file(tmp_path / "change/buildings.gpkg")
+    changes = gpd.read_file(tmp_path / "change/buildings.gpkg", layer="buildings")
     assert changes.id.tolist() == ["1", "2", "planned A"]
     assert changes.wind_speed_change[0] == pytest.approx(after.buildings.wind_speed[0] - before.buildings.wind_speed[0])
     assert changes.wind_speed_change[0] < -1

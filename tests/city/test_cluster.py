@@ -1,6 +1,7 @@
 """A real scheduler and real worker processes, on loopback."""
 
 import json
+import socket
 import subprocess
 import sys
 import time
@@ -58,3 +59,13 @@ def test_results_equal_the_local_ones_even_if_a_worker_is_killed(town, mapped, c
         workers[0].kill()
         assert finished_tiles() < 64
         assert_identical(mapped, running.result(timeout=120))
+
+
+def test_a_scheduler_that_does_not_answer(command, town, tmp_path):
+    with socket.socket() as reserved:
+        reserved.bind(("127.0.0.1", 0))
+        status, _, errors = command(
+            "run", town, "--out", tmp_path, "--scheduler", f"127.0.0.1:{reserved.getsockname()[1]}"
+        )
+    assert status == 2
+    assert "No scheduler answers" in errors

@@ -114,3 +114,8 @@ def test_two_runs_on_one_folder(command, town, tmp_path):
         assert first.folder.exists()
     assert status == 2
     assert "Another run is writing" in errors
+
+
+def test_a_cache_that_cannot_be_written(town, tmp_path):
+    with pytest.raises(citywind.InputError, match=r"city.toml cannot be written"):
+        citywind.run(town, out=tmp_path, cache=town)

@@ -163,3 +163,10 @@ def test_a_layer_must_be_picked_among_several(heights, tmp_path):
     with pytest.raises(citywind.InputError, match="several polygon layers: then, now"):
         citywind.check(heights=heights, footprints=path, wind=5)
     assert run(tmp_path, heights, footprints=f"{path}#then").buildings.id.tolist() == [1, 2, 3]
+
+
+def test_missing_identifiers_and_planned_heights(heights, tmp_path):
+    footprints = write_shapes(tmp_path / "f.gpkg", SHAPES[:2], id=pd.array([7, None], "Int64"), height=["9", "tall"])
+    assert run(tmp_path, heights, footprints=footprints).buildings.id.astype("string").fillna("").tolist() == ["7", ""]
+    with pytest.raises(citywind.InputError, match="no usable height"):
+        run(tmp_path, heights, planned=footprints)

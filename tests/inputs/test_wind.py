@@ -203,3 +203,8 @@ def test_turbines_by_name_and_from_csv(tmp_path):
 )
 def test_a_power_curve_however_it_is_saved(tmp_path, text):
     assert read_turbine(str(written(tmp_path / "curve.csv", text)), Notes())[1:3] == ([2.5, 10], [0, 1.5])
+
+
+def test_a_rose_without_a_header(tmp_path):
+    rose = written(tmp_path / "rose.csv", "N,10\nE,20\nS,30\nW,40\n")
+    assert climate(5, rose, sectors=4).frequency == pytest.approx([0.1, 0.2, 0.3, 0.4])

@@ -8,7 +8,7 @@ from citywind.errors import InputError
 from citywind.grid import Grid
 from citywind.inputs.crs import grid_north, lonlat
 from citywind.inputs.files import RASTER_SUFFIXES, File, find_files
-from citywind.inputs.notes import Notes
+from citywind.inputs.notes import Notes, counted
 from citywind.inputs.wind import mean_maps
 from citywind.inputs.wind.records import RECORD_SUFFIXES, Reading
 from citywind.inputs.wind.roses import Rose, read_rose
@@ -20,7 +20,7 @@ from citywind.physics.profile import regional_wind_speed
 from citywind.settings import Settings, WindOptions
 
 _SLOWEST, _FASTEST, _UNUSUALLY_FAST = 0.3, 20.0, 10.0  # long-term means, m/s
-_SAMPLES_FOR_SHAPE = 100
+_SAMPLES_FOR_SHAPE, _DAILY_FOR_A_YEAR = 100, 365
 _NOTICEABLE_TURN = 2.0  # degrees; less moves under 5% of a 45° sector
 
 
@@ -53,7 +53,7 @@ def _read_mean_map(source: str, file: File, grid: Grid | None, crs: str | None, 
 
 
 def _describe(rose: Rose) -> str:
-    return rose.kind + (f", {rose.samples:,} readings ({rose.missing:,} missing)" if rose.samples else "")
+    return rose.kind + (f", {counted(rose.samples, 'reading')} ({rose.missing:,} missing)" if rose.samples else "")
 
 
 def reading_for(options: WindOptions, grid: Grid | None, notes: Notes) -> Reading:
@@ -99,6 +99,8 @@ def read_regional_wind(
     )
     if regional.mean() > _UNUSUALLY_FAST:
         notes.warn(f"A regional wind of {regional.mean():.1f} m/s is rare. Check that it is not in knots or km/h.")
+    if rose and rose.samples and rose.samples < _DAILY_FOR_A_YEAR:
+        notes.warn(f"The wind record has only {counted(rose.samples, 'reading')}, too few for a long-term mean.")
     if rose and rose.samples and rose.missing > rose.samples / 4:
         notes.warn(f"{rose.missing / (rose.missing + rose.samples):.0%} of the wind record is missing.")
     return np.broadcast_to(regional, grid.shape if grid else ()), rose
@@ -125,7 +127,9 @@ def read_climate(settings: Settings, grid: Grid, assumed_crs: str, notes: Notes)
         reading = reading_for(settings, grid, notes)
         # The column and unit flags describe --wind when that is a table of its own.
         is_apart = own_rose is not None and settings.rose != settings.wind
-        rose = read_rose(settings.rose, Reading(lonlat=reading.lonlat, notes=notes) if is_apart else reading)
+        rose = read_rose(
+            settings.rose, Reading(lonlat=reading.lonlat, notes=notes) if is_apart else reading, may_lack_header=True
+        )
         if not rose.directed_share:
             raise InputError(f"{settings.rose} holds no wind directions. Give another record as --rose, or none.")
     turn = grid_north(*grid.centre, grid.crs)

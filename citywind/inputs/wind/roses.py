@@ -16,6 +16,7 @@ from citywind.physics.arrays import gamma, ratio
 from citywind.physics.compass import angle_between, sector_shares
 
 _FREQUENCY = r"\b(frequency|frequencies|freq|f|share|percent|percentage|pct|fraction|probability|count|hours)\b|^%$"
+_ROSE_COLUMNS = ["direction", "frequency", "speed"]
 _ROUNDINGS = (45.0, 30.0, 22.5, 10.0, 5.0, 1.0)
 
 
@@ -137,7 +138,7 @@ def _read_rose(layout: Layout, reading: Reading) -> Rose:
     return Rose("a rose", directions, width, np.column_stack([frequency, frequency * speeds, frequency * cubes]))
 
 
-def read_rose(source: str, reading: Reading) -> Rose:
+def read_rose(source: str, reading: Reading, *, may_lack_header: bool = False) -> Rose:
     """The wind by direction from any record or rose."""
     files = record_files(source)
     file = files[0]
@@ -145,7 +146,9 @@ def read_rose(source: str, reading: Reading) -> Rose:
         return _read_tab(file)
     if len(files) == 1 and not file.has_suffix(".nc", ".nc4") and not reading.speed_column and not is_epw(file):
         expected = "columns such as speed and direction, or direction and frequency"
-        layout = find_layout(file, HEADING, expected)
+        layout = find_layout(file, HEADING, expected, _ROSE_COLUMNS if may_lack_header else None)
+        if layout.first_row == len(layout.preamble):
+            reading.notes.assume(f"{file.name} has no header, so its columns are taken as {', '.join(layout.names)}.")
         if layout.matching(_FREQUENCY) and len(layout.names) < 8 and not layout.matching(r"\b(date|time|timestamp)\b"):
             return _read_rose(layout, reading)
     return rose_of_record(read_record(files, reading))
