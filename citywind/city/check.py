@@ -24,6 +24,6 @@ def check(settings_file: Settings | str | Path | None = None, /, **settings: Any
     cells, notes = survey.cells, survey.notes
     notes.extend(read_conditions(chosen, cells, survey.assumed_crs).notes)
     if chosen.footprints:
-        review_footprints(collect_polygons(survey.features())[0], survey, chosen, notes)
+        review_footprints(collect_polygons(survey.features())[0], survey, chosen)
     grid = f"{cells.cols} × {cells.rows} cells of {cells.pixel:g} m in {crs_title(cells.crs)}, {chosen.sectors} sectors"
     return Findings("The inputs are ready to run", notes.inputs | {"maps": grid}, {}, notes.assumptions, notes.warnings)

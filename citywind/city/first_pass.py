@@ -35,8 +35,8 @@ def measure_tile(tile: Grid, lidar: Lidar, polygons: Path, store: SurfaceTiles, 
     return sums
 
 
-def review_footprints(polygons: Polygons, survey: Survey, settings: Settings, notes: Notes) -> None:
-    is_building = ~polygons.is_woodland
+def review_footprints(polygons: Polygons, survey: Survey, settings: Settings) -> None:
+    is_building, notes = ~polygons.is_woodland, survey.notes
     if not is_building[touching(polygons.boxes, survey.cells.bounds)].any():
         raise InputError(
             f"{settings.footprints} has no building within the city's extent. Check the file and its layer."
@@ -77,7 +77,7 @@ def read_city(survey: Survey, cache: Cache, runner: Runner) -> CityForm:
         with runner.stage("Reading footprints"):
             write_polygons(cache.polygons, survey.features())
     if settings.footprints:
-        review_footprints(Polygons.load(cache.polygons), survey, settings, notes)
+        review_footprints(Polygons.load(cache.polygons), survey, settings)
 
     tiles = [tile for tile in store.grid.tiles(store.side) if survey.lidar.reaches(tile.bounds)]
     lidars = (survey.lidar.near(tile.padded(4 * HALO).bounds) for tile in tiles)

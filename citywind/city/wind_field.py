@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from citywind.grid import Grid
+from citywind.outputs.charts import own_gust_curve
 from citywind.outputs.layout import MEAN_HEIGHTS, PROFILES
 from citywind.outputs.results import Results, cells_of, current_file
 from citywind.physics import siting, uncertainty
@@ -44,12 +45,11 @@ class WindField:
 
     @classmethod
     def of(cls, results: Results) -> Self:
-        model = results.summary["model"]
-        curve = GustCurve(**model["gust_curve"]) if model["gust_curve"] else None
+        latitude, curve = results.summary["model"]["latitude"], own_gust_curve(results.summary)
         frequency, shape = (results.rose[name].to_numpy() for name in ("frequency", "weibull_k"))
         for name in PROFILES, MEAN_HEIGHTS:
             current_file(results, name)
-        return cls(results.folder, cells_of(results), frequency, shape, model["latitude"], curve, results.settings)
+        return cls(results.folder, cells_of(results), frequency, shape, latitude, curve, results.settings)
 
     def cell_at(self, x: Values, y: Values) -> Values:
         rows, cols = self.cells.index(x, y)

@@ -8,6 +8,7 @@ from dataclasses import dataclass, replace
 from typing import Self
 
 import numpy as np
+from pyproj import Geod
 from rasterio.transform import Affine
 from rasterio.windows import Window
 
@@ -36,8 +37,6 @@ def _whole_offset(lattice: Affine, transform: Affine) -> tuple[int, int] | None:
 
 def ground_pixel(raster: RasterFile, crs: str) -> float:
     """The side of a pixel on the ground, in metres: that of a square with its area."""
-    from pyproj import Geod
-
     a, b, _, d, e, _ = raster.transform[:6]
     x, y = move(*centre_lonlat(raster.bounds, crs), LONLAT, crs)
     corners = move(x + np.array([0, a, a + b, b]), y + np.array([0, d, d + e, e]), crs, LONLAT)

@@ -12,7 +12,7 @@ import numpy as np
 from rasterio.fill import fillnodata
 
 from citywind.errors import InputError
-from citywind.grid import Bounds, Grid, envelope, touching
+from citywind.grid import Bounds, Grid, touching
 from citywind.inputs.crs import FOOT, height_unit, move, move_bounds, named_crs
 from citywind.inputs.files import POINT_SUFFIXES, File, find_files
 
@@ -99,10 +99,6 @@ class PointCloud:
             for file in files
         )
         return cls(placed, np.array([move_bounds(file.bounds, str(file.crs), crs) for file in placed]))
-
-    @property
-    def bounds(self) -> Bounds:
-        return envelope(self.boxes)
 
     def near(self, bounds: Bounds) -> Self:
         kept = touching(self.boxes + 2 * _TERRAIN_REACH * np.array([-1, -1, 1, 1]), bounds)

@@ -64,16 +64,14 @@ def turbulence_chart(summary: dict[str, Any]) -> Chart:
     )
 
 
-def _own_gust_curve(summary: dict[str, Any]) -> GustCurve | None:
+def own_gust_curve(summary: dict[str, Any]) -> GustCurve | None:
     return GustCurve(**curve) if (curve := summary["model"]["gust_curve"]) else None
 
 
 def response_chart(summary: dict[str, Any]) -> Chart:
     times, typical = np.unique(np.geomspace(1, 180, 60).round(1)), summary["headline"]["median_turbulence_intensity"]
     intensities = {f"typical cell, T.I. {typical:.0f}%": typical, "well above the roofs, T.I. 30%": 30}
-    lines = {
-        name: (times, excess_energy(value, times, _own_gust_curve(summary))) for name, value in intensities.items()
-    }
+    lines = {name: (times, excess_energy(value, times, own_gust_curve(summary))) for name, value in intensities.items()}
     return Chart("Gust energy against response time", "Turbine response time (s)", "Excess energy (%)", {**lines})
 
 
@@ -86,7 +84,7 @@ def gust_chart(own: GustCurve | None) -> Chart:
 
 
 def gust_curve_chart(summary: dict[str, Any]) -> Chart:
-    return gust_chart(_own_gust_curve(summary))
+    return gust_chart(own_gust_curve(summary))
 
 
 def capacity_chart(summary: dict[str, Any]) -> Chart:

@@ -12,10 +12,12 @@ from citywind.inputs.tables import Layout, Table, words
 from citywind.inputs.times import read_times
 from citywind.inputs.wind import columns
 from citywind.options import DateOrder
+from citywind.physics.compass import angle_between
 from citywind.settings import SpeedUnit
 
 RECORD_SUFFIXES = (".epw", ".csv", ".txt", ".dat", ".tsv", ".tab", ".nc")
 HEADING = rf"{columns.SPEED}|{columns.DIRECTION}|^(iy|u|u 10)\b"
+EXPECTED_COLUMNS = "columns such as speed and direction, or direction and frequency"
 _EPW_DIRECTION, _EPW_SPEED = 20, 21
 _UMEP_SPEED, _UMEP_DIRECTION = 9, 23
 _FURTHEST_GRID_POINT = 1.0  # degrees
@@ -88,7 +90,7 @@ def _read_era5(file: File, reading: Reading) -> Record:
                 continue
             if wanted is None and wind[axis].size > 1:
                 raise InputError(f"{file} holds many places. Say which with --reference-at, or download one point.")
-            away = np.abs((wind[axis].values - (wanted or 0) + 180) % 360 - 180)
+            away = np.abs(angle_between(wind[axis].values, wanted or 0))
             if wanted is not None and away.min() > _FURTHEST_GRID_POINT:
                 covered = f"{float(wind[axis].min()):g} to {float(wind[axis].max()):g}"
                 raise InputError(f"{file} covers {axis} {covered}, but the site is at {wanted:.2f}. Download its area.")
@@ -156,7 +158,7 @@ def _read_record(file: File, reading: Reading) -> Record:
     if is_epw(file):
         return _read_epw(file, reading)
     heading = "|".join([HEADING, *(f"^{words(name)}" for name in [reading.speed_column] if name)])
-    layout = find_layout(file, heading, "columns such as speed and direction, or direction and frequency")
+    layout = find_layout(file, heading, EXPECTED_COLUMNS)
     if [words(name) for name in layout.names[:2]] == ["iy", "id"] and len(layout.names) > _UMEP_DIRECTION:
         table = layout.read()
         speeds, directions = (

@@ -11,9 +11,9 @@ from citywind.inputs.headers import find_layout, is_number
 from citywind.inputs.tables import Layout
 from citywind.inputs.text import read_text
 from citywind.inputs.wind import columns
-from citywind.inputs.wind.records import HEADING, Reading, Record, is_epw, read_record, record_files
+from citywind.inputs.wind.records import EXPECTED_COLUMNS, HEADING, Reading, Record, is_epw, read_record, record_files
 from citywind.physics.arrays import gamma, ratio
-from citywind.physics.compass import angle_between, sector_shares
+from citywind.physics.compass import angle_between, sector_centres, sector_shares
 
 _FREQUENCY = r"\b(frequency|frequencies|freq|f|share|percent|percentage|pct|fraction|probability|count|hours)\b|^%$"
 _ROSE_COLUMNS = ["direction", "frequency", "speed"]
@@ -93,7 +93,7 @@ def _read_tab(file: File) -> Rose:
     centres = (upper_edges + np.concatenate([[0], upper_edges[:-1]])) / 2
     shares = ratio(table[:, 1:], table[:, 1:].sum(axis=0))
     moments = np.column_stack([frequency, frequency * (centres @ shares), frequency * (centres**3 @ shares)])
-    return Rose("a WAsP climate", offset + np.arange(count) * 360 / count, 360 / count, moments, rows[0][2] or None)
+    return Rose("a WAsP climate", offset + sector_centres(count), 360 / count, moments, rows[0][2] or None)
 
 
 def _without_closing_row(directions: np.ndarray, frequency: np.ndarray) -> np.ndarray:
@@ -145,8 +145,7 @@ def read_rose(source: str, reading: Reading, *, may_lack_header: bool = False) -
     if file.has_suffix(".tab") and not re.search(HEADING, " ".join(read_text(file, 2000).lower().split("\n")[1:3])):
         return _read_tab(file)
     if len(files) == 1 and not file.has_suffix(".nc", ".nc4") and not reading.speed_column and not is_epw(file):
-        expected = "columns such as speed and direction, or direction and frequency"
-        layout = find_layout(file, HEADING, expected, _ROSE_COLUMNS if may_lack_header else None)
+        layout = find_layout(file, HEADING, EXPECTED_COLUMNS, _ROSE_COLUMNS if may_lack_header else None)
         if layout.first_row == len(layout.preamble):
             reading.notes.assume(f"{file.name} has no header, so its columns are taken as {', '.join(layout.names)}.")
         if layout.matching(_FREQUENCY) and len(layout.names) < 8 and not layout.matching(r"\b(date|time|timestamp)\b"):
