@@ -34,8 +34,8 @@ class Case:
     def __init__(self, simulation: Simulation, scale: float, pixel: float) -> None:
         self.simulation, self.cell = simulation, scale * simulation.pixel
         self.grid = Grid("", 0, 0, pixel, *(int(side * self.cell / pixel) for side in simulation.buildings.shape))
-        own = lattice_of(self.grid)
-        self.nodes = own.window(-SIDE_NODES, -UPWIND_NODES, own.rows + 2 * SIDE_NODES, own.cols + UPWIND_NODES + 2)
+        lattice = lattice_of(self.grid)
+        self.nodes = lattice.window(-SIDE_NODES, -UPWIND_NODES, lattice.rows + 2 * SIDE_NODES, lattice.cols + UPWIND_NODES + 2)
         surface = self._surface(pixels_around(self.nodes, pixel))
         self.obstacles, with_edges = (obstacle_profiles(surface, self.nodes, pixel, edge)[1] for edge in (0.0, 1.0))
         self.foliage_edges = with_edges - self.obstacles
@@ -73,8 +73,8 @@ class Case:
         everywhere = np.ones(self.nodes.rows, np.float32)
         for length in RUN_UP if self.simulation.is_endless else []:
             march_step(*air, forcing.mean(axis=(0, 2))[:, None] * everywhere, length * everywhere, single)
-        for own in forcing:
-            march_step(*air, own, np.float32(self.nodes.pixel) * everywhere, single)
+        for column in forcing:
+            march_step(*air, column, np.float32(self.nodes.pixel) * everywhere, single)
             for field in air:
                 spread_sideways(field, everywhere > 0)
             found.append(layer.relative_to_open_country(layer.Air(*air)))
@@ -91,7 +91,7 @@ class Case:
     def profiles(self, marched: np.ndarray, x: np.ndarray, y: np.ndarray) -> np.ndarray:
         """As (2, point, layer)."""
         places = (self.nodes.north - y) / self.nodes.pixel - 0.5, (x - self.nodes.west) / self.nodes.pixel - 1
-        return np.array([[map_coordinates(own, places, order=1) for own in field] for field in marched]).swapaxes(1, 2)
+        return np.array([[map_coordinates(level, places, order=1) for level in field] for field in marched]).swapaxes(1, 2)
 
     def mean_speeds(self, marched: np.ndarray, cols: slice, levels: np.ndarray) -> np.ndarray:
         """The model's mean over some of the simulation's columns, at its levels, over the regional wind."""
@@ -123,7 +123,7 @@ class Sample:
         kinds = case.by_kind if simulation.trees.any() else case.by_kind[:1]
         self.patches = [obstacles.patches(x, y, WEST) for obstacles in kinds]
         self.speeds, gusts = case.profiles(marched, x, y).astype(np.float32)
-        self.mean, self.gusts = (self._at(own, self.heights) for own in (self.speeds, gusts))
+        self.mean, self.gusts = (self._at(profiles, self.heights) for profiles in (self.speeds, gusts))
         place = case.in_cells(rows), case.in_cells(cols), levels
         self.truth = simulation.speed[place] * case.mean_speeds(marched, slice(None), np.array([simulation.aloft]))
         # Under a lid the stress falls to 0 at the top, where in the open it would hardly fall at all.

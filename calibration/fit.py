@@ -93,18 +93,18 @@ def softened(errors: np.ndarray, weights: np.ndarray, width: float) -> np.ndarra
 def speed_errors(samples: Samples, trial: wakes.WakeConstants) -> np.ndarray:
     return np.concatenate(
         [
-            softened((own.speed(trial) - own.truth) / own.truth.mean(), weights_of(case, own, kinds), 0.1)
-            for case, own, kinds in samples
+            softened((sample.speed(trial) - sample.truth) / sample.truth.mean(), weights_of(case, sample, kinds), 0.1)
+            for case, sample, kinds in samples
         ]
     )
 
 
-def intensity_errors(case: Case, own: Sample, wind: tuple, trial: wakes.GustConstants) -> np.ndarray:
+def intensity_errors(case: Case, sample: Sample, wind: tuple, trial: wakes.GustConstants) -> np.ndarray:
     """As logarithms, since calm places matter most. Only wind from open ground brings a simulation large eddies."""
     unsheltered, shelter = wind
-    large = wakes.large_eddy_intensity(own.heights, trial) * (not case.simulation.is_endless)
-    friction = OPEN_FRICTION * own.gusts / unsheltered
-    return np.log(wakes.cup_intensity(friction, shelter, large, trial) / np.maximum(own.intensity, 1))
+    large = wakes.large_eddy_intensity(sample.heights, trial) * (not case.simulation.is_endless)
+    friction = OPEN_FRICTION * sample.gusts / unsheltered
+    return np.log(wakes.cup_intensity(friction, shelter, large, trial) / np.maximum(sample.intensity, 1))
 
 
 def fit_gusts(samples: Samples, fitted: Fitted) -> wakes.GustConstants:
@@ -113,22 +113,22 @@ def fit_gusts(samples: Samples, fitted: Fitted) -> wakes.GustConstants:
     weights = np.concatenate([weights_of(*sample) for sample in samples if sample[0].simulation.layout.is_fine])
     return improved(
         START.gusts,
-        lambda trial: softened(np.concatenate([intensity_errors(*own, trial) for own in fine]), weights, 0.1),
+        lambda trial: softened(np.concatenate([intensity_errors(*entry, trial) for entry in fine]), weights, 0.1),
     )
 
 
 def fit_errors(samples: Samples, fitted: Fitted) -> ErrorConstants:
     """Their shape from all points over roofs, and their size so that 80% of the hubs lie within their range."""
     parts, biases = [], []
-    for case, own, kinds in samples:
-        unsheltered, shelter = own.wind(fitted.wakes)
-        errors = unsheltered * shelter.speed_ratio - own.truth
+    for case, sample, kinds in samples:
+        unsheltered, shelter = sample.wind(fitted.wakes)
+        errors = unsheltered * shelter.speed_ratio - sample.truth
         terms = [
-            roof_error(unsheltered, shelter.speed_ratio, own.heights - own.roofs, ErrorConstants(*unit))
+            roof_error(unsheltered, shelter.speed_ratio, sample.heights - sample.roofs, ErrorConstants(*unit))
             for unit in np.eye(4)[:3]
         ]
-        parts.append(np.array([*terms, np.abs(errors), kinds == HUB, weights_of(case, own, kinds)])[:, kinds != STREET])
-        biases += [errors[kinds == HUB].sum() / own.truth[kinds == HUB].sum()] if (kinds == HUB).any() else []
+        parts.append(np.array([*terms, np.abs(errors), kinds == HUB, weights_of(case, sample, kinds)])[:, kinds != STREET])
+        biases += [errors[kinds == HUB].sum() / sample.truth[kinds == HUB].sum()] if (kinds == HUB).any() else []
     *terms, errors, is_hub, weights = np.hstack(parts)
     sizes = nnls((terms * np.sqrt(weights)).T, errors * np.sqrt(weights))[0]
     sizes *= np.quantile(errors / (sizes @ terms), 0.8, weights=weights * is_hub, method="inverted_cdf") / P90
@@ -138,11 +138,11 @@ def fit_errors(samples: Samples, fitted: Fitted) -> ErrorConstants:
 def fit(simulations: list[Simulation]) -> tuple[Fitted, Samples]:
     by_simulation = [cases_of(simulation) for simulation in simulations]
     march = improved(
-        START.march, lambda trial: np.concatenate([profile_errors(own[0], trial) for own in by_simulation])
+        START.march, lambda trial: np.concatenate([profile_errors(cases[0], trial) for cases in by_simulation])
     )
     fitted = START._replace(march=march)
     for _ in range(2):  # the hubs move as the constants do
-        samples = [(case, *sample_of(case, fitted, POINTS)) for own in by_simulation for case in own]
+        samples = [(case, *sample_of(case, fitted, POINTS)) for cases in by_simulation for case in cases]
         fitted = fitted._replace(wakes=improved(START.wakes, partial(speed_errors, samples), fitted.wakes))
     return fitted._replace(gusts=fit_gusts(samples, fitted), errors=fit_errors(samples, fitted)), samples
 

@@ -14,9 +14,9 @@ COLOURS = {"roof": "#0072b2", "published": "#d55e00"}
 def draw_hubs(hubs: dict[str, pd.DataFrame], path: Path) -> None:
     """Modelled against simulated speed, with a panel for each simulation."""
     figure = Figure(figsize=(10.4, 5.6), dpi=90, layout="constrained")
-    for ax, (name, own) in zip(figure.subplots(2, 4, sharex=True, sharey=True).flat, hubs.items(), strict=True):
+    for ax, (name, scene_hubs) in zip(figure.subplots(2, 4, sharex=True, sharey=True).flat, hubs.items(), strict=True):
         ax.axline((0, 0), slope=1, color="grey", linewidth=0.8)
-        ax.scatter(own.truth, own.ours, 7, COLOURS["roof"], linewidth=0)
+        ax.scatter(scene_hubs.truth, scene_hubs.ours, 7, COLOURS["roof"], linewidth=0)
         ax.set(title=name, xlim=(0, 1.2), ylim=(0, 1.2), aspect="equal")
     figure.supxlabel("Simulated speed at the hub, as a share of the wind aloft", fontsize="medium")
     figure.supylabel("citywind", fontsize="medium")
@@ -41,7 +41,7 @@ def draw_roofs(scenes: dict[str, Scene], path: Path) -> None:
 
 def _profiles(points: pd.DataFrame, wanted: dict[str, float]) -> dict[str, pd.DataFrame]:
     """The column of points nearest to each x."""
-    return {title: points[points.x == min(points.x, key=lambda own: abs(own - x))] for title, x in wanted.items()}
+    return {title: points[points.x == min(points.x, key=lambda measured_x: abs(measured_x - x))] for title, x in wanted.items()}
 
 
 def draw_profiles(found: dict[str, dict[str, pd.DataFrame]], path: Path) -> None:
@@ -61,11 +61,11 @@ def draw_profiles(found: dict[str, dict[str, pd.DataFrame]], path: Path) -> None
         panels["Askervein's top"] = (
             rows["hill"].query("mast == 'HT'").groupby("height", as_index=False)[["measured", "ours"]].mean()
         )
-        for ax, (title, own) in zip(axes, panels.items(), strict=True):
-            own = own.sort_values("height")
-            ax.plot(own.ours, own.height, color=COLOURS[model], label=f"{model} model")
+        for ax, (title, points) in zip(axes, panels.items(), strict=True):
+            points = points.sort_values("height")
+            ax.plot(points.ours, points.height, color=COLOURS[model], label=f"{model} model")
             if model == "roof":
-                ax.plot(own.measured, own.height, "ko", markersize=4, label="measured")
+                ax.plot(points.measured, points.height, "ko", markersize=4, label="measured")
                 ax.set(title=title, xlabel="%" if "T.I." in title else "Share of the approaching wind", xlim=(0, None))
     figure.supylabel("Height above the ground (m)", fontsize="medium")
     axes[0].legend()

@@ -31,7 +31,7 @@ class Scene:
         down = np.arange(-beside, math.ceil(rows * cell / pixel) + beside)
         across = np.arange(-upwind, math.ceil(cols * cell / pixel) + beside)
         heights, trees = simulation.around(
-            *(np.floor((own + 0.5) * pixel / cell).astype(int) for own in (down, across))
+            *(np.floor((index + 0.5) * pixel / cell).astype(int) for index in (down, across))
         )
 
         is_near = np.outer(np.abs(down - down.mean()) < rows * cell / pixel / 2 + PARCEL, across > -PARCEL)

@@ -110,8 +110,8 @@ def blocked_sectors(
 
     A building does not block its own turbine. Trees block at their full height.
     """
-    reach, own = search_reach(pixel), labels[rows, cols]
+    reach, hub_labels = search_reach(pixel), labels[rows, cols]
     gathered = _gather(surface, labels, int(np.count_nonzero(surface.classes >= BUILDING)), float(pixel))
-    hubs = rows, cols, np.where(own == 0, -1, own), altitudes.astype(np.float32)
+    hubs = rows, cols, np.where(hub_labels == 0, -1, hub_labels), altitudes.astype(np.float32)
     blocked = _search(hubs, gathered, _sector_bits(reach, count), labels.shape[1] // _SQUARE + 1, reach)
     return (blocked[:, None] >> np.arange(count) & 1).astype(bool)

@@ -51,13 +51,13 @@ def rank_parts(paths: Sequence[Path], samples: Sequence[np.ndarray], built: floa
     ranked, energy = 0, 0.0
     for starts, stops in itertools.pairwise(cuts.T):
         slices = [(paths[part], slice(starts[part], stops[part])) for part in np.flatnonzero(stops > starts).tolist()]
-        sort_keys = np.concatenate([np.empty(0, _SORT_KEY), *(map_array(path)[own].copy() for path, own in slices)])
+        sort_keys = np.concatenate([np.empty(0, _SORT_KEY), *(map_array(path)[span].copy() for path, span in slices)])
         ranks = np.empty(len(sort_keys), np.int32)
         ranks[_best_first(sort_keys)] = ranked + 1 + np.arange(len(sort_keys))
         ranked += len(sort_keys)
         energy -= sort_keys["demerit"].real @ np.clip(built + 1 - ranks, 0, 1)
-        for path, own in slices:
-            map_array(path, "r+")["rank"][own], ranks = np.split(ranks, [own.stop - own.start])
+        for path, span in slices:
+            map_array(path, "r+")["rank"][span], ranks = np.split(ranks, [span.stop - span.start])
     return float(energy)
 
 

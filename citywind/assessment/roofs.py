@@ -63,7 +63,7 @@ def _count(job: RoofJob, tiles: list[Grid], totals: Totals, names: list[str]) ->
             roof_pixels[stored["areas"]] += stored["tallies"]
     turbines = roof_pixels * settings.pixel**2 / settings.area_per_turbine
     city, *areas = (
-        count_table(thresholds, own, totals.tallies.get(area, 0 * own)) for area, own in enumerate(turbines)
+        count_table(thresholds, by_bin, totals.tallies.get(area, 0 * by_bin)) for area, by_bin in enumerate(turbines)
     )
     return [city, *(pd.DataFrame({"area": n + 1, "name": names[n], **table}) for n, table in enumerate(areas))]
 

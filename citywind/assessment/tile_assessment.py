@@ -65,8 +65,8 @@ def _roof_arrays(job: RoofJob, tile: Grid, wind: RoofWind) -> dict[str, np.ndarr
         areas, members = _members(Polygons.load(job.boundary), tile, wind.pixels)
         selected = np.unique(members)
     listed, area = np.unique(areas + 1, return_inverse=True)
-    of_city = [np.bincount(own[selected], minlength=width) for own in bins]
-    of_areas = [np.bincount(area * width + own[members], minlength=len(listed) * width) for own in bins]
+    of_city = [np.bincount(estimate[selected], minlength=width) for estimate in bins]
+    of_areas = [np.bincount(area * width + estimate[members], minlength=len(listed) * width) for estimate in bins]
     return {
         "pixels": wind.pixels[selected].astype(np.uint32),
         "speeds": wind.estimates[0][selected],
@@ -90,7 +90,7 @@ def _building_records(job: RoofJob, buildings: BuildingLabels, roofs: RoofWind, 
     blocked = blocked_sectors(buildings.surface, buildings.labels, *places, buildings.window.pixel, city.rose.sectors)
     columns["blocked_share"] = np.minimum(city.rose.weighted(blocked.astype(float)), 1)
     of_all = {"key": buildings.near, "found": found, "covers_a_pixel": buildings.covers_a_pixel}
-    records = np.zeros(len(found), [(name, own.dtype, own.shape[1:]) for name, own in (of_all | columns).items()])
+    records = np.zeros(len(found), [(name, array.dtype, array.shape[1:]) for name, array in (of_all | columns).items()])
     for name, values in (of_all | columns).items():
         records[name][slice(None) if name in of_all else has_top] = values
     return records.take(np.argsort(buildings.near))

@@ -90,7 +90,7 @@ class Totals:
         """The totals of all the parts together."""
         tallies: dict[int, np.ndarray] = {}
         for part in parts:
-            tallies |= {area: tallies.get(area, 0) + own for area, own in part.tallies.items()}
+            tallies |= {area: tallies.get(area, 0) + tally for area, tally in part.tallies.items()}
         return cls(
             sum((part.statuses for part in parts), Counter()),
             sum((part.reasons for part in parts), Counter()),

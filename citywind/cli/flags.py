@@ -72,12 +72,12 @@ def with_flags(model: type[Options]) -> Callable[[Command], Command]:
     """Stands in for a command's **settings."""
 
     def decorate(command: Command) -> Command:
-        own = [
+        declared = [
             parameter
             for parameter in inspect.signature(command).parameters.values()
             if parameter.kind != parameter.VAR_KEYWORD
         ]
-        parameters = [*own, *(_parameter(model, name) for name in in_groups(model))]
+        parameters = [*declared, *(_parameter(model, name) for name in in_groups(model))]
         command.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]
         command.__annotations__ = {parameter.name: parameter.annotation for parameter in parameters}
         return command

@@ -24,8 +24,8 @@ class PlainCommand(TyperCommand):
     """Typer's own help shows Python's types, which say nothing to a user of the command."""
 
     def collect_usage_pieces(self, ctx: Any) -> list[str]:
-        arguments = [own for own in self.params if own.param_type_name == "argument"]
-        return [*(str(own.metavar) if own.required else f"[{own.metavar}]" for own in arguments), "[OPTIONS]"]
+        arguments = [parameter for parameter in self.params if parameter.param_type_name == "argument"]
+        return [*(str(argument.metavar) if argument.required else f"[{argument.metavar}]" for argument in arguments), "[OPTIONS]"]
 
     def format_help(self, ctx: Any, formatter: Any) -> None:
         self.format_usage(ctx, formatter)

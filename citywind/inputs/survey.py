@@ -124,22 +124,22 @@ def _choose_crs(
     for found in files.values():
         placing.note_missing_crs(found, assumed, notes)
     first = files[main][0]
-    own = first.crs or assumed
-    wanted = Area.of(settings, own, assumed)
+    native_crs = first.crs or assumed
+    wanted = Area.of(settings, native_crs, assumed)
     if wanted and settings.bounds:
-        notes.assume(f"--bounds is taken as {'longitude and latitude' if wanted.crs == LONLAT else crs_title(own)}.")
-    middle = reproject_bounds(wanted.bounds, wanted.crs, own) if wanted else first.bounds
-    crs = working_crs(middle, own, wanted.flag if wanted else str(first.file))
-    if wanted and wanted.flag == "--bounds" and wanted.crs != LONLAT and crs != own:
-        raise InputError(f"The results cannot be in {crs_title(own)}, so give --bounds as longitude and latitude.")
-    if crs != own:
-        notes.assume(f"{crs_title(own)} does not measure true metres here, so the results are in {crs}.")
-    if settings.crs and own != assumed:
+        notes.assume(f"--bounds is taken as {'longitude and latitude' if wanted.crs == LONLAT else crs_title(native_crs)}.")
+    middle = reproject_bounds(wanted.bounds, wanted.crs, native_crs) if wanted else first.bounds
+    crs = working_crs(middle, native_crs, wanted.flag if wanted else str(first.file))
+    if wanted and wanted.flag == "--bounds" and wanted.crs != LONLAT and crs != native_crs:
+        raise InputError(f"The results cannot be in {crs_title(native_crs)}, so give --bounds as longitude and latitude.")
+    if crs != native_crs:
+        notes.assume(f"{crs_title(native_crs)} does not measure true metres here, so the results are in {crs}.")
+    if settings.crs and native_crs != assumed:
         may_be_needed = isinstance(settings.wind, str) or any(
             file.crs is None for found in files.values() for file in found
         )
         remark = notes.assume if may_be_needed or settings.land_cover or settings.boundary else notes.warn
-        remark(f"{first.file.name} says it is in {crs_title(own)}. --crs applies only to files that have none.")
+        remark(f"{first.file.name} says it is in {crs_title(native_crs)}. --crs applies only to files that have none.")
     if wanted:
         notes.assume(f"Only the area of {wanted.flag} and {FETCH / 1000:g} km around it are read.")
     return assumed, crs, wanted.with_fetch(crs, settings.cell) if wanted else None
@@ -155,11 +155,11 @@ def _within(files: Sequence[Placed], role: str, window: Bounds, crs: str, assume
 
 
 def _box(file: placing.Located, assumed_crs: str, crs: str, window: Bounds | None) -> Bounds:
-    own = file.crs or assumed_crs
+    native_crs = file.crs or assumed_crs
     if not window:
-        return reproject_bounds(file.bounds, own, crs)
-    shared = overlap(file.bounds, reproject_bounds(window, crs, own)) or file.bounds
-    return overlap(reproject_bounds(shared, own, crs), window) or window
+        return reproject_bounds(file.bounds, native_crs, crs)
+    shared = overlap(file.bounds, reproject_bounds(window, crs, native_crs)) or file.bounds
+    return overlap(reproject_bounds(shared, native_crs, crs), window) or window
 
 
 def _city_bounds(extents: dict[str, Bounds], main: str, crs: str, settings: Settings, notes: Notes) -> Bounds:
@@ -222,7 +222,7 @@ def survey_city(settings: Settings) -> Survey:
         )
     boxes = {name: np.array([_box(file, assumed, crs, window) for file in found]) for name, found in files.items()}
     placing.refuse_sprawl(boxes[main], [file.file for file in files[main]], notes)
-    bounds = _city_bounds({name: envelope(own) for name, own in boxes.items()}, main, crs, settings, notes)
+    bounds = _city_bounds({name: envelope(file_boxes) for name, file_boxes in boxes.items()}, main, crs, settings, notes)
     cells = Grid.covering(crs, bounds, settings.cell)
     placing.refuse_oversize(cells, settings.pixel, settings.sectors)
 

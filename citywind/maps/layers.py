@@ -48,10 +48,10 @@ class Maps:
 def joined_maps(blocks: list[Maps], fetch_grid: Grid) -> Maps:
     """Empties the blocks as it goes, so that nothing is held twice."""
     weighted, by_sector = (
-        {name: np.concatenate([own.pop(name) for own in layers], axis=-1) for name in list(layers[0])}
+        {name: np.concatenate([block_maps.pop(name) for block_maps in layers], axis=-1) for name in list(layers[0])}
         for layers in ([block.weighted for block in blocks], [block.by_sector for block in blocks])
     )
-    fetch = {name: np.full((len(own), *fetch_grid.shape), np.nan) for name, own in blocks[0].fetch.items()}
+    fetch = {name: np.full((len(bands), *fetch_grid.shape), np.nan) for name, bands in blocks[0].fetch.items()}
     for block, name in itertools.product(blocks, fetch):
         fetch[name][:, *block.fetch_grid.slices_in(fetch_grid)] = block.fetch[name]
     return Maps(weighted, by_sector, [wind for block in blocks for wind in block.winds], fetch_grid, fetch)

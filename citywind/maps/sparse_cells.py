@@ -29,14 +29,14 @@ class SparseCells:
     @cached_property
     def _pieces(self) -> list[tuple["SparseCells", np.ndarray]]:
         (rows, cols), found = np.divmod(self.cells, self.grid.cols), []
-        for (down, across), own in pd.Series(rows).groupby([rows // PIECE, cols // PIECE]).indices.items():
+        for (down, across), members in pd.Series(rows).groupby([rows // PIECE, cols // PIECE]).indices.items():
             piece = self.grid.tile_at(down * PIECE, across * PIECE, PIECE)
-            found.append((SparseCells(piece, rows[own] % PIECE * piece.cols + cols[own] % PIECE), own))
+            found.append((SparseCells(piece, rows[members] % PIECE * piece.cols + cols[members] % PIECE), members))
         return found
 
     def pieces(self, values: np.ndarray) -> Iterator[tuple[Grid, np.ndarray]]:
         """Only the squares of the grid that hold any."""
-        return ((piece.grid, piece.whole(values[..., own])) for piece, own in self._pieces)
+        return ((piece.grid, piece.whole(values[..., members])) for piece, members in self._pieces)
 
     def merged(self, values: np.ndarray, side: int) -> np.ndarray:
         """Values of (band, cell) as means over squares of `side` cells."""

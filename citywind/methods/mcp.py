@@ -95,10 +95,10 @@ def _check_destination(path: Path) -> None:
 
 def _read_pair(site: str, reference: str, options: McpOptions, notes: Notes) -> tuple[Record, Record]:
     shared: dict[str, Any] = {"with_times": True, "date_order": options.date_order, "notes": notes}
-    own = Reading(options.speed_column, options.direction_column, options.wind_unit, **shared)
+    site_reading = Reading(options.speed_column, options.direction_column, options.wind_unit, **shared)
     columns = options.reference_speed_column, options.reference_direction_column
     other = Reading(*columns, lonlat=options.reference_at, flag_prefix="--reference-", **shared)
-    short, long = read_record(site, own), read_record(reference, other)
+    short, long = read_record(site, site_reading), read_record(reference, other)
     if short.utc_offset is not None and long.utc_offset is not None and short.times is not None:
         short = replace(short, times=short.times + 3600 * (long.utc_offset - short.utc_offset))
     return short, long
@@ -135,7 +135,7 @@ def mcp(site: str | Path, reference: str | Path, **settings: Any) -> Findings:
     records, count = _read_pair(*sources, options, notes), options.sectors
     steps = [_time_step(record, source) for record, source in zip(records, sources, strict=True)]
     step = max(steps)
-    short, long = (_averaged(record, own, step) for record, own in zip(records, steps, strict=True))
+    short, long = (_averaged(record, record_step, step) for record, record_step in zip(records, steps, strict=True))
     long = long.rename(columns={"speed": "reference"})
     long["sector"] = np.where(long["direction"].isna(), count, sector_of(long["direction"].fillna(0).to_numpy(), count))
     pairs = long.join(short.rename(columns={"speed": "site", "direction": "site_direction"}), how="inner")

@@ -43,11 +43,11 @@ def _own_files(out: Path) -> set[str]:
 
 
 def _refuse_foreign_files(out: Path, names: Iterable[str]) -> None:
-    own = _own_files(out)
+    written = _own_files(out)
     for name in names:
         path = out / name
         in_the_way = [parent for parent in path.parents if parent.is_file()]
-        if in_the_way or (os.path.lexists(path) and (name not in own or path.is_dir())):
+        if in_the_way or (os.path.lexists(path) and (name not in written or path.is_dir())):
             raise InputError(f"{[*in_the_way, path][0]} was not written by citywind. Move it, or choose another --out.")
         if path.with_name(path.name + "-wal").exists():
             raise InputError(

@@ -135,5 +135,5 @@ def spread_sideways(air: Air, is_active: np.ndarray) -> Air:
 
 def relative_to_open_country(air: Air) -> np.ndarray:
     """As (2, layer, column): the speed that a cup reads, and the size of the gusts, each over that in open country."""
-    cup, open_cup = (np.sqrt(own.speed**2 + CUP_EXCESS * own.energy) for own in (air, open_country(1)))
+    cup, open_cup = (np.sqrt(state.speed**2 + CUP_EXCESS * state.energy) for state in (air, open_country(1)))
     return np.array([cup / open_cup, np.sqrt(air.energy)])

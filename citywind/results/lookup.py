@@ -51,7 +51,7 @@ def _with_id(results: RunFolder, identifier: str) -> pd.DataFrame:
             ids.filter(pc.equal(ids["id"].cast(pa.string()), identifier))
             for ids in (file.read_row_group(group, ["id"]) for group in range(file.num_row_groups))
         ]
-        rows = file.read_row_groups(np.flatnonzero([len(own) for own in found]).tolist())
+        rows = file.read_row_groups(np.flatnonzero([len(matches) for matches in found]).tolist())
     rows = rows.filter(pc.equal(rows["id"].cast(pa.string()), identifier))
     return rows.select(["rank", "status", "x", "y", "roof_height"]).to_pandas()
 

@@ -20,7 +20,7 @@ class _Windows(BackendArray):
         return indexing.explicit_indexing_adapter(key, self.shape, indexing.IndexingSupport.BASIC, self._read)
 
     def _read(self, key: tuple[int | slice, ...]) -> np.ndarray:
-        rows, cols = (np.arange(side)[own] for side, own in zip(self.shape, key, strict=True))
+        rows, cols = (np.arange(side)[part] for side, part in zip(self.shape, key, strict=True))
         if not (rows.size and cols.size):
             return np.empty(rows.shape + cols.shape, self.dtype)
         with rasterio.open(current_file(self.results, layout.ROOFS)) as raster:

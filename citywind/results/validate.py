@@ -103,12 +103,12 @@ def validate(results: str | Path | Results, masts: str | Path, **settings: Any) 
     table[methods] = city.rose.weighted(np.array(speeds)).astype(float)
 
     errors, method = _errors(table, methods), city.options.roughness
-    own = errors[(errors["method"] == method) & (errors["sites"] == "all")].iloc[0]
+    overall = errors[(errors["method"] == method) & (errors["sites"] == "all")].iloc[0]
     values = {
         "count": len(table),
         "method": method,
-        "bias": own["bias"],
-        "mean_absolute_error": own["mean_absolute_error"],
+        "bias": overall["bias"],
+        "mean_absolute_error": overall["mean_absolute_error"],
     }
     units = dict.fromkeys(("bias", "mean_absolute_error", "measured", *methods), "m/s") | {"height": "m"}
     if results.summary.get("masts"):

@@ -29,26 +29,26 @@ def _numbers(name: str, values: Any) -> np.ndarray:
 
 def _labelled(given: dict[str, Any]) -> dict[str, xr.DataArray]:
     """DataArrays broadcast by name, and other arrays by shape. An axis along which only one varies takes its name."""
-    named = {name: own.reset_coords(drop=True) for name, own in given.items() if isinstance(own, xr.DataArray)}
-    plain = {name: _numbers(name, own) for name, own in given.items() if name not in named}
+    named = {name: array.reset_coords(drop=True) for name, array in given.items() if isinstance(array, xr.DataArray)}
+    plain = {name: _numbers(name, array) for name, array in given.items() if name not in named}
     if named:
-        if any(own.ndim > 1 for own in plain.values()):
+        if any(array.ndim > 1 for array in plain.values()):
             raise InputError("Beside a DataArray, give each of `x`, `y` and `height` as a DataArray or a flat list.")
-        return named | {name: xr.DataArray(own, dims=[name] * own.ndim) for name, own in plain.items()}
+        return named | {name: xr.DataArray(array, dims=[name] * array.ndim) for name, array in plain.items()}
     try:
-        shape = np.broadcast_shapes(*(own.shape for own in plain.values()))
+        shape = np.broadcast_shapes(*(array.shape for array in plain.values()))
     except ValueError:
-        shapes = ", ".join(f"`{name}` {own.shape}" for name, own in plain.items())
+        shapes = ", ".join(f"`{name}` {array.shape}" for name, array in plain.items())
         raise InputError(
             f"These shapes do not broadcast: {shapes}. For a grid, give x[None, :] and y[:, None]."
         ) from None
-    axes = {name: [axis for axis in range(-own.ndim, 0) if own.shape[axis] != 1] for name, own in plain.items()}
+    axes = {name: [axis for axis in range(-array.ndim, 0) if array.shape[axis] != 1] for name, array in plain.items()}
     dims: dict[int, str] = {}
     for axis in range(-len(shape), 0):
         varying = [name for name in plain if axis in axes[name]]
         is_own = len(varying) == 1 and len(axes[varying[0]]) == 1
         dims[axis] = varying[0] if is_own else "point" if "point" not in dims.values() else f"point_{len(dims)}"
-    found = {name: xr.DataArray(own.squeeze(), dims=[dims[axis] for axis in axes[name]]) for name, own in plain.items()}
+    found = {name: xr.DataArray(array.squeeze(), dims=[dims[axis] for axis in axes[name]]) for name, array in plain.items()}
     return {"shape": xr.DataArray(np.broadcast_to(0.0, shape), dims=list(dims.values()))} | found
 
 
@@ -65,17 +65,17 @@ def _sector_winds(
 ) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     """Speeds and T.I. as (point, sector), and roof heights. The wind is NaN inside a building and off the map."""
     (speeds, intensities), roofs = np.full((2, len(x), model.city.rose.sectors), np.nan), np.full(len(x), np.nan)
-    for own in _by_square(model, x, y, np.flatnonzero(is_mapped)):
-        surface = model.city.surface.sample(x[own], y[own])
-        roofs[own] = Hubs.over(surface, x[own], y[own], heights[own]).roofs
-        above_ground = heights[own] + roofs[own] * above_roof
-        is_outside = above_ground >= roofs[own]
-        if len(own := own[is_outside]):
+    for points in _by_square(model, x, y, np.flatnonzero(is_mapped)):
+        surface = model.city.surface.sample(x[points], y[points])
+        roofs[points] = Hubs.over(surface, x[points], y[points], heights[points]).roofs
+        above_ground = heights[points] + roofs[points] * above_roof
+        is_outside = above_ground >= roofs[points]
+        if len(points := points[is_outside]):
             hubs = Hubs.over(
-                Surface(*(layer[is_outside] for layer in surface)), x[own], y[own], above_ground[is_outside]
+                Surface(*(layer[is_outside] for layer in surface)), x[points], y[points], above_ground[is_outside]
             )
             wind = model.local_wind((hubs.x.min(), hubs.y.min(), hubs.x.max(), hubs.y.max())).at(hubs)
-            speeds[own], intensities[own] = wind.speeds, wind.intensities
+            speeds[points], intensities[points] = wind.speeds, wind.intensities
     return speeds, intensities, roofs
 
 
@@ -109,7 +109,7 @@ def wind_at(
     if by_sector:
         dims, shape = (*dims, "sector"), (*shape, rose.sectors)
         coords |= {"sector": results.rose["direction"].to_numpy(), "frequency": ("sector", rose.frequency)}
-    found = {name: (dims, (own if by_sector else rose.weighted(own)).reshape(shape)) for name, own in fields.items()}
+    found = {name: (dims, (field if by_sector else rose.weighted(field)).reshape(shape)) for name, field in fields.items()}
     dataset = xr.Dataset(found | {"roof_height": (like.dims, roofs.reshape(like.shape))}, coords)
     for name, values in dataset.items():
         variable = describe(str(name))

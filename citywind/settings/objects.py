@@ -52,17 +52,17 @@ def _write_raster(name: str, array: Any, path: Path) -> None:
     import rasterio
 
     axes = [
-        next((dim for dim in array.dims if str(dim).lower() in own), None)
-        for own in (("y", "lat", "latitude"), ("x", "lon", "longitude"))
+        next((dim for dim in array.dims if str(dim).lower() in spellings), None)
+        for spellings in (("y", "lat", "latitude"), ("x", "lon", "longitude"))
     ]
     if array.ndim != 2 or not all(axis in array.coords for axis in axes):
         raise InputError(f"`{name}` needs just the dimensions y and x, with their coordinates. It has {array.dims}.")
     array = array.transpose(*axes).sortby(axes[0], ascending=False).sortby(axes[1])
     y, x = (array[axis].to_numpy().astype(float) for axis in axes)
-    down, across = (np.ptp(own) / (len(own) - 1) for own in (y, x))
-    if any(np.ptp(np.diff(own)) > step / 10 for own, step in ((y, down), (x, across))):
+    down, across = (np.ptp(coordinates) / (len(coordinates) - 1) for coordinates in (y, x))
+    if any(np.ptp(np.diff(coordinates)) > step / 10 for coordinates, step in ((y, down), (x, across))):
         raise InputError(f"The coordinates of `{name}` are not evenly spaced. Resample it to a regular grid.")
-    systems = [own.attrs.get("crs_wkt") or own.attrs.get("spatial_ref") for own in array.coords.values()]
+    systems = [coordinate.attrs.get("crs_wkt") or coordinate.attrs.get("spatial_ref") for coordinate in array.coords.values()]
     crs = next(
         filter(None, [*systems, array.attrs.get("crs"), "EPSG:4326" * str(axes[1]).lower().startswith("lon")]), None
     )
@@ -113,7 +113,7 @@ def as_file(name: str, value: Any, folder: Path | None) -> Any:
     lasts as long as the process.
     """
     if isinstance(value, list | tuple) and not isinstance(value, PowerCurve):
-        return [as_file(name, own, folder) for own in value]
+        return [as_file(name, item, folder) for item in value]
     if (found := _writer(name, value)) is None:
         return value
     folder = folder or Path(_scratch().name)

@@ -78,16 +78,16 @@ def _entries(model: type[Options]) -> str:
 
 
 def _taking_objects(function: Command, model: type[Options], keeps_objects: bool) -> Command:
-    own = list(inspect.signature(function).parameters)[:-1]
+    declared = list(inspect.signature(function).parameters)[:-1]
 
     @functools.wraps(function)
     def with_files(*arguments: Any, **settings: Any) -> Any:
         out = settings.get("out") if keeps_objects else None
         folder = Path(out).expanduser().absolute() / WORK_FOLDER / "given" if isinstance(out, str | Path) else None
         for name, value in settings.items():
-            if name in own or name == "building" or (name in model.model_fields and about(model, name)["path"]):
+            if name in declared or name == "building" or (name in model.model_fields and about(model, name)["path"]):
                 settings[name] = as_file(name, value, folder)
-        named = zip(chain(own, repeat("record")), arguments, strict=False)
+        named = zip(chain(declared, repeat("record")), arguments, strict=False)
         return function(*(as_file(name, value, folder) for name, value in named), **settings)
 
     return cast(Command, with_files)
@@ -102,9 +102,9 @@ def takes(model: type[Options], keeps_objects: bool = False) -> Callable[[Comman
 
     def decorate(plain: Command) -> Command:
         signature, function = inspect.signature(plain), _taking_objects(plain, model, keeps_objects)
-        *own, rest = signature.parameters.values()
+        *declared, rest = signature.parameters.values()
         # The catch-all stays, because it is how a misspelt setting gets its "Did you mean".
-        spelled = [*own, *(_parameter(model, name) for name in in_groups(model)), rest.replace(annotation=Never)]
+        spelled = [*declared, *(_parameter(model, name) for name in in_groups(model)), rest.replace(annotation=Never)]
         function.__signature__ = signature.replace(parameters=spelled)  # type: ignore[attr-defined]
         function.__doc__ = (inspect.getdoc(function) or "").replace("**settings", _entries(model))
         return function

@@ -81,12 +81,12 @@ class Airports(Source):
                 pd.DataFrame(self.get(self.url("/doc/ghcnh-station-list.txt"), _station_list)).to_csv(
                     partial, index=False
                 )
-        ids, latitudes, longitudes, names = (own for _, own in pd.read_csv(path, keep_default_na=False).items())
+        ids, latitudes, longitudes, names = (column for _, column in pd.read_csv(path, keep_default_na=False).items())
         east, north = np.broadcast_to(self.place.centre, (len(ids), 2)).T.copy()
         km = pyproj.Geod(ellps="WGS84").inv(east, north, longitudes.to_numpy(), latitudes.to_numpy())[2] / 1000
         near = (Station(km[row], ids[row], str(names[row]).strip()) for row in np.flatnonzero(km <= _FURTHEST))
         return sorted(
-            own for own in near if re.match(_AIRPORT_ID, own.identifier) or re.search(_AIRPORT_NAME, own.name)
+            station for station in near if re.match(_AIRPORT_ID, station.identifier) or re.search(_AIRPORT_NAME, station.name)
         )[:_MOST_TRIED]
 
     def _year(self, station: Station, year: int) -> Path:

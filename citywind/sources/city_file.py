@@ -77,13 +77,13 @@ def _boundary(job: Job) -> Path:
 def write_city_file(job: Job, used: list[Source]) -> Path:
     """Writes the licences and city.toml. If the user has edited that, the new one goes beside it."""
     licences = (
-        f"{own.title}\nFrom: {own.addresses[own.name]}\nLicence: {own.licence}\nCredit: {own.credit}\n" for own in used
+        f"{source.title}\nFrom: {source.addresses[source.name]}\nLicence: {source.licence}\nCredit: {source.credit}\n" for source in used
     )
     write_text(
         job.path(LICENCES),
         "\n".join(["Give these credits wherever you publish the results.\n", *licences, f"{gazetteer.CREDIT}\n"]),
     )
-    settings = job.found | {"boundary": _boundary(job), "credits": [own.credit for own in used], "out": "results"}
+    settings = job.found | {"boundary": _boundary(job), "credits": [source.credit for source in used], "out": "results"}
     remarks = [f"{job.place.name}. Paths are relative to this file.", *job.notes.assumptions, *job.notes.warnings]
     lines = [*(f"# {' '.join(remark.split())}" for remark in remarks), "", f"format_version = {SETTINGS_VERSION}"]
     text = "\n".join([*lines, *(_line(*entry, job.folder) for entry in settings.items())]) + "\n" + _TO_FILL_IN

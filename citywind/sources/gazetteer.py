@@ -69,7 +69,7 @@ def _listed(towns: list[Town]) -> str:
     """Each with what to type for it: its region if that is enough, or else its number."""
     lines = []
     for town in towns[:_MOST_LISTED]:
-        near = [own for own in towns if (own.region, own.country) == (town.region, town.country)]
+        near = [other for other in towns if (other.region, other.country) == (town.region, town.country)]
         is_clear = near[0] == town and _stands_out(near)
         typed = f"{town.name}, {town.region}, {town.country}" if is_clear else town.identifier
         lines.append(f'\n  "{typed}": {town.population:,} people, at {town.latitude:.2f}, {town.longitude:.2f}')

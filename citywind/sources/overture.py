@@ -60,7 +60,7 @@ def _rows_within(url: str, bounds: Bounds) -> pa.Table:
             columns: dict[str, Any] = dict(zip(rows.column_names, rows.columns, strict=True))
             columns |= {"name": pc.struct_field(rows["names"], "primary")} if "names" in columns else {}
             found.append(
-                pa.table([columns.get(own.name, pa.nulls(len(rows))).cast(own.type) for own in _SCHEMA], _SCHEMA)
+                pa.table([columns.get(field.name, pa.nulls(len(rows))).cast(field.type) for field in _SCHEMA], _SCHEMA)
             )
     return pa.concat_tables(found)
 

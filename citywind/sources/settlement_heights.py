@@ -37,8 +37,8 @@ class SettlementHeights(Source):
         if not (heights > 0).any():
             raise InputError("It has no heights here.")
         rows, cols = (
-            own.clip(0, side - 1)
-            for own, side in zip(grid.index(points.x.values, points.y.values), grid.shape, strict=True)
+            index.clip(0, side - 1)
+            for index, side in zip(grid.index(points.x.values, points.y.values), grid.shape, strict=True)
         )
         return nearest_known(np.where(heights > 0, heights, np.nan))[rows, cols].clip(_ONE_STOREY).round(1)
 

@@ -70,7 +70,7 @@ def _entry(rows: pa.Table, file: int, batch: int, square: int) -> tuple:
 
 def _write_file(folder: Path, file: int, tables: list[pa.Table]) -> list[tuple]:
     first = tables[0].schema
-    schema = pa.schema([*list(first)[: first.get_field_index("id")], *label_fields([own.schema for own in tables])])
+    schema = pa.schema([*list(first)[: first.get_field_index("id")], *label_fields([part.schema for part in tables])])
     rows = pa.concat_tables([conformed(table, schema) for table in tables])
     squares = z_order(boxes_of(rows), SQUARE)
     order, entries = np.argsort(squares, kind="stable"), []
@@ -79,8 +79,8 @@ def _write_file(folder: Path, file: int, tables: list[pa.Table]) -> list[tuple]:
         for batch, (square, start, count) in enumerate(
             zip(*np.unique(squares[order], return_index=True, return_counts=True), strict=True)
         ):
-            writer.write_table(own := rows.slice(start, count))
-            entries.append(_entry(own, file, batch, square))
+            writer.write_table(in_square := rows.slice(start, count))
+            entries.append(_entry(in_square, file, batch, square))
     return entries
 
 
@@ -149,12 +149,12 @@ class Footprints:
         index, repeats = np.concatenate([np.empty(0, _ENTRY), *indexes]), [np.empty(0, np.int64)]
         named = np.flatnonzero(index["toids"])
         for _, places in pd.Series(named).groupby(index["square"][named]):
-            own = index[places]
-            rows = pa.concat_tables(self._batches(own, ["keys", "toid", "is_woodland"]))
+            entries = index[places]
+            rows = pa.concat_tables(self._batches(entries, ["keys", "toid", "is_woodland"]))
             toids = pd.Series(pd.arrays.ArrowExtensionArray(rows["toid"]))
             is_repeat, is_wood = (toids.duplicated() & toids.notna()).to_numpy(bool), rows["is_woodland"].to_numpy()
             repeats.append(rows["keys"].to_numpy()[is_repeat])
-            entry = np.repeat(places.to_numpy(), own["buildings"] + own["woods"])
+            entry = np.repeat(places.to_numpy(), entries["buildings"] + entries["woods"])
             np.subtract.at(index["woods"], entry[is_repeat & is_wood], 1)
             np.subtract.at(index["buildings"], entry[is_repeat & ~is_wood], 1)
         with_buildings = index[index["buildings"] > 0]

@@ -26,17 +26,17 @@ def _grid_part(
 ) -> np.ndarray:
     """Returns its part of the index."""
     squares = grid.with_pixel(SIDE * grid.pixel)
-    own, entries = (
+    under_file, entries = (
         squares.part(
             overlap(reproject_bounds(file.bounds, str(file.crs), grid.crs), grid.bounds) or grid.bounds
         ).padded(1),
         [],
     )
-    found = reduced(points_in(file, part), file, own.subdivided(SIDE), has_buildings)
+    found = reduced(points_in(file, part), file, under_file.subdivided(SIDE), has_buildings)
     for name, (places, layers) in enumerate(found, start=number * _FILES_PER_PART):
         with replacing(folder / f"{name}.npy") as path:
             np.save(path, layers)
-        entries += [(*place, name, position) for position, place in enumerate(places + own.offset_in(squares))]
+        entries += [(*place, name, position) for position, place in enumerate(places + under_file.offset_in(squares))]
     return np.array(entries, np.int64).reshape(-1, 4)
 
 
@@ -50,7 +50,7 @@ def with_gridded_points(lidar: Lidar, grid: Grid, unfinished: list[Grid], runner
     folder.mkdir()
     needed = {index for tile in unfinished for index in touching(cloud.boxes, buffer(tile.bounds, 2 * TERRAIN_REACH))}
     parts = [(cloud.files[index], part) for index in sorted(needed) for part in parts_of(cloud.files[index], grid)]
-    tasks = [partial(_grid_part, folder, number, *own, grid, cloud.has_buildings) for number, own in enumerate(parts)]
+    tasks = [partial(_grid_part, folder, number, *file_part, grid, cloud.has_buildings) for number, file_part in enumerate(parts)]
     index = np.concatenate(runner.each("Gridding points", tasks))
     yield replace(lidar, surface=replace(cloud, gridded=GriddedPoints(folder, grid, index)))
     shutil.rmtree(folder)

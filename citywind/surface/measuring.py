@@ -38,10 +38,10 @@ def measure_tile(tile: Grid, lidar: Lidar, cache: Cache, cells: Grid) -> tuple[n
     wide = tile.padded(HALO)
     surface, spikes, remarks = obstacle_surface(wide, lidar, Footprints(cache.polygons), settings)
     sums = cell_sums(surface, tile.pixel, round(settings.cell / settings.pixel), settings.sectors)
-    own = Surface(*(layer[tile.slices_in(wide)] for layer in surface))
+    inner = Surface(*(layer[tile.slices_in(wide)] for layer in surface))
     if settings.dtm or settings.points:
-        cache.terrain(cells).write(tile, store.grid, own.terrain)
-    store.write(tile, own, spikes - HALO, sums, remarks)
+        cache.terrain(cells).write(tile, store.grid, inner.terrain)
+    store.write(tile, inner, spikes - HALO, sums, remarks)
     return sums[:HEIGHT_SUM].copy(), remarks
 
 
@@ -128,7 +128,7 @@ def measure_city(survey: Survey, cache: Cache, runner: Runner) -> MeasuredCity:
     unfinished = [tile for tile in tiles if not store.is_finished(tile)]
     with with_gridded_points(lidar, store.grid, unfinished, runner) as lidar:
         lidars = (lidar.near(buffer(tile.bounds, 250)) for tile in tiles)
-        tasks = [partial(measure_tile, *own, cache, cells) for own in zip(tiles, lidars, strict=True)]
+        tasks = [partial(measure_tile, *pair, cache, cells) for pair in zip(tiles, lidars, strict=True)]
         measured = runner.each("Measuring tiles", tasks)
     review_remarks([remarks for _, remarks in measured], notes)
     form = MeasuredCity(cells, survey.assumed_crs, notes, np.zeros(cells.shape), np.zeros(cells.shape))

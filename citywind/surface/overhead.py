@@ -17,8 +17,8 @@ _STEPS = np.array([(0, 1), (1, 0), (1, 1), (1, -1), (0, -1), (-1, 0), (-1, -1), 
 
 
 def _is_cloud(heights: np.ndarray, is_patch: np.ndarray, pixel: float) -> bool:
-    own, lowest = np.where(is_patch, heights, np.nan), heights[is_patch].min()
-    steps = np.abs(np.append(np.diff(own, axis=0), np.diff(own, axis=1)))
+    patch, lowest = np.where(is_patch, heights, np.nan), heights[is_patch].min()
+    steps = np.abs(np.append(np.diff(patch, axis=0), np.diff(patch, axis=1)))
     step = np.nanmedian(steps) if np.isfinite(steps).any() else np.inf
     is_slender = lowest > _MOST_SLENDER * pixel * np.sqrt(is_patch.sum())
     # A spire or a stepped tower climbs through the height at which patches are cut, and a cloud floats above it.
@@ -35,12 +35,12 @@ def remove_clouds(heights: np.ndarray, pixel: float) -> np.ndarray | None:
     labels, is_cloud = ndimage.label(heights > _ALOFT, np.ones((3, 3)))[0], np.zeros(heights.shape, bool)
     for label, box in enumerate(ndimage.find_objects(labels), 1):
         around = tuple(slice(max(side.start - 1, 0), side.stop + 1) for side in box)
-        own, is_patch = heights[around], labels[around] == label
-        if max(own.shape) * pixel <= REACH and (
-            own[is_patch].min() > _HIGHEST_BUILDING or _is_cloud(own, is_patch, pixel)
+        window, is_patch = heights[around], labels[around] == label
+        if max(window.shape) * pixel <= REACH and (
+            window[is_patch].min() > _HIGHEST_BUILDING or _is_cloud(window, is_patch, pixel)
         ):
-            own[:] = own[
-                tuple(ndimage.distance_transform_edt(own > _ALOFT, return_distances=False, return_indices=True))
+            window[:] = window[
+                tuple(ndimage.distance_transform_edt(window > _ALOFT, return_distances=False, return_indices=True))
             ]
             is_cloud[around] |= is_patch
     return is_cloud

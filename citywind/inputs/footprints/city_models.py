@@ -90,7 +90,7 @@ def _read_gml(file: File) -> tuple[list[_Body], str | None]:
             if _tag(element) in _BUILT:
                 found = [part for part in _own(element) if _tag(part) in ("Polygon", "PolygonPatch", "Triangle")]
                 rings = ([_gml_ring(ring) for ring in part.iterfind("*/{*}LinearRing")] for part in found)
-                if polygons := [own for own in rings if own and all(len(ring) >= 4 for ring in own)]:
+                if polygons := [polygon for polygon in rings if polygon and all(len(ring) >= 4 for ring in polygon)]:
                     identifier = next((value for key, value in element.items() if key.endswith("}id")), None)
                     measured = element.findtext("{*}measuredHeight") or element.findtext("{*}height/*/{*}value")
                     bodies.append(_body(identifier, element.findtext("{*}name"), measured, polygons))

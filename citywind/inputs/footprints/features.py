@@ -201,7 +201,7 @@ class PolygonSource:
         found = list(replace(self, layers=layers).batches(crs, [], only_parts=True)) if self.needs_heights else []
         if not found:
             return self
-        shapes, heights = (np.concatenate([getattr(own, name) for own in found]) for name in ("shapes", "heights"))
+        shapes, heights = (np.concatenate([getattr(batch, name) for batch in found]) for name in ("shapes", "heights"))
         return replace(self, parts=BuildingParts(shapes[np.isfinite(heights)], heights[np.isfinite(heights)]))
 
     def _heights(

@@ -80,8 +80,8 @@ class Labels:
 
     def _text(self, values: dict[str | None, pd.Series], part: str, tag: str) -> pd.Series | None:
         if field := self.found[part]:
-            own = values[field].convert_dtypes() if pd.api.types.is_float_dtype(values[field]) else values[field]
-            text = own.astype("string[pyarrow]").str.strip()
+            column = values[field].convert_dtypes() if pd.api.types.is_float_dtype(values[field]) else values[field]
+            text = column.astype("string[pyarrow]").str.strip()
             return text.mask(text == "")
         # GDAL and OSMnx keep the tags that have no column in one, as "key"=>"value" or as JSON.
         pattern = rf'"{tag}"(?:=>|: ?|, )"((?:[^"\\]|\\.)*)"'

@@ -248,7 +248,7 @@ def find_layers(source: str, likely_name: str, encoding: str | None = None) -> l
     pattern = f"^{re.escape(_plain(wanted))}$" if wanted else likely_name
     with warnings.catch_warnings(), ThreadPoolExecutor(_AT_A_TIME) as pool:
         each = pool.map if files[0].url else map
-        layers = [layer for own in each(lambda file: list(_layers_in(file, pattern)), files) for layer in own]
+        layers = [layer for of_file in each(lambda file: list(_layers_in(file, pattern)), files) for layer in of_file]
     if not layers:
         raise InputError(f"{source} holds no polygons. Give a layer of outlines, not of points or lines.")
     names = list(dict.fromkeys(layer.name for layer in layers))

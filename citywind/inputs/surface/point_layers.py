@@ -100,5 +100,5 @@ def merge(target: np.ndarray, grid: Grid, square: Grid, layers: np.ndarray) -> N
     if bounds := overlap(square.bounds, grid.bounds):
         shared = grid.part(bounds)
         for layer, is_highest in enumerate(_IS_HIGHEST):
-            own = target[layer][shared.slices_in(grid)]
-            (np.fmax if is_highest else np.fmin)(own, layers[*shared.slices_in(square), layer], out=own)
+            shared_part = target[layer][shared.slices_in(grid)]
+            (np.fmax if is_highest else np.fmin)(shared_part, layers[*shared.slices_in(square), layer], out=shared_part)

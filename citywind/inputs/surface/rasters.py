@@ -119,7 +119,7 @@ def _band(file: File, dataset: rasterio.DatasetReader, role: str | None) -> int:
         if band := next((n + 1 for n, name in enumerate(names) if re.search(rf"\b({pattern})\b", name)), None):
             return band
     corner = dataset.read(window=Window(dataset.width // 2, dataset.height // 2, 64, 64))[: len(layers)]
-    if all(np.array_equal(own, corner[0], equal_nan=True) for own in corner):
+    if all(np.array_equal(other_corner, corner[0], equal_nan=True) for other_corner in corner):
         return 1
     raise InputError(
         f"{file} has {len(layers)} bands ({', '.join(name or 'unnamed' for name in names)}), and none is named as "

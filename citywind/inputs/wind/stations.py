@@ -50,9 +50,9 @@ def one_station(
         return table
     stations = {name: replace(table, cells=rows) for name, rows in table.cells.groupby(names)}
     places = {
-        name: (listed_places or {}).get(str(name)) or place_of(own)
-        for name, own in stations.items()
-        if texts(own, speed).str.contains(r"\d").mean() > 0.5
+        name: (listed_places or {}).get(str(name)) or place_of(station)
+        for name, station in stations.items()
+        if texts(station, speed).str.contains(r"\d").mean() > 0.5
     }
     if reading.lonlat is None or not places or None in places.values():
         listed = ", ".join(map(str, list(stations)[:5]))

@@ -37,10 +37,10 @@ class SurfaceMix:
             return measured
         within = [area * is_open(self.form) for area in self.classes_within]
         areas = [inner + outer for inner, outer in zip(within, self.classes_beyond, strict=True)]
-        own = LandClass(measured.roughness_length, measured.effective_height, measured.displacement_height)
+        as_class = LandClass(measured.roughness_length, measured.effective_height, measured.displacement_height)
         # The small floor keeps an area with no data at all well defined.
         mixed = mixed_surface(
-            [np.maximum(self.measured_area - sum(within), 1e-6), *areas], [own, *LAND_CLASSES.values()]
+            [np.maximum(self.measured_area - sum(within), 1e-6), *areas], [as_class, *LAND_CLASSES.values()]
         )
         return Roughness(*(np.where(sum(areas) > 0, new, old) for new, old in zip(mixed, measured, strict=True)))
 
@@ -102,7 +102,7 @@ def city_exposure(
     on_cells = squares.on_cells if pool is squares else np.asarray
 
     parameters = np.empty((len(ROUGHNESS_METHODS), len(Exposure._fields), *distance.shape), np.float32)
-    for method, own in zip(ROUGHNESS_METHODS, parameters, strict=True):
+    for method, of_method in zip(ROUGHNESS_METHODS, parameters, strict=True):
         displacement, roughness, effective = local.roughness(method)
         fetch = upwind.roughness(method)
         exposure = Exposure(
@@ -116,7 +116,7 @@ def city_exposure(
             fetch_roughness_length=on_cells(fetch.roughness_length),
             edge_distance=distance,
         )
-        own[:] = np.broadcast_arrays(*exposure)
+        of_method[:] = np.broadcast_arrays(*exposure)
     parameters[:, :, sums[VALID_AREA][inner] == 0] = np.nan
     coverage = on_cells(ratio(upwind.measured_area, pool.total(np.full_like(measured, cells.pixel**2))))
     by_square = on_squares.roughness(settings.roughness)

@@ -43,9 +43,9 @@ class WedgePool:
         running = np.pad(np.moveaxis(layer, -1, 0).cumsum(axis=2), ((0, 0), (0, 0), (1, 0)))
         totals = np.zeros((len(self.wedges), *self.shape))
         for sector, wedge in enumerate(self.wedges):
-            own = running[sector % len(running)]
+            running_sums = running[sector % len(running)]
             for row, col, width in wedge:
-                totals[sector] += self._shifted(own, row, col + width) - self._shifted(own, row, col)
+                totals[sector] += self._shifted(running_sums, row, col + width) - self._shifted(running_sums, row, col)
         return np.moveaxis(totals, 0, -1)
 
     def largest(self, layer: np.ndarray) -> np.ndarray:

@@ -32,8 +32,8 @@ def point_intensity(
     model: str | None,
 ) -> np.ndarray:
     """In percent as (hub, sector). Wakes raise a named model's T.I. by as much as they raise our own."""
-    own = own_intensity(hubs.heights, gusts_per_speed, shelter)
+    modelled = own_intensity(hubs.heights, gusts_per_speed, shelter)
     if (model := model or city.options.turbulence) is None:
-        return own
+        return modelled
     named = named_intensity(city, city.profiles.cell_at(hubs.x, hubs.y), hubs.heights, unsheltered, model)
-    return named + np.maximum(own - own_intensity(hubs.heights, gusts_per_speed), 0)
+    return named + np.maximum(modelled - own_intensity(hubs.heights, gusts_per_speed), 0)

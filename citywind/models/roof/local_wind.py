@@ -50,7 +50,7 @@ def _regional_wind(city: City, bounds: Bounds) -> _Table:
     """Beside the data, a cell takes the mean of the neighbours that have any."""
     cells, window = city.cells, city.cells.part(bounds).padded(2)
     rows, cols = (
-        np.clip(own, 0, side - 1) for own, side in zip(cells.index(window.x, window.y), cells.shape, strict=True)
+        np.clip(index, 0, side - 1) for index, side in zip(cells.index(window.x, window.y), cells.shape, strict=True)
     )
     speeds = city.exposure(rows[:, None] * cells.cols + cols).regional_wind_speed
     around = np.array(
@@ -96,7 +96,7 @@ class RoofScaleWind(LocalWind):
             below = min(int(place), len(CENTRES) - 2)
             lower, upper = speeds[:, below, 0], speeds[:, below + 1, 0]
             speeds[:, level, 1] = lower + (place - below) * (upper - lower)
-        first, second = (_Table(nodes, own.reshape(*nodes.shape, len(CENTRES), -1)) for own in (speeds, gusts))
+        first, second = (_Table(nodes, table.reshape(*nodes.shape, len(CENTRES), -1)) for table in (speeds, gusts))
         return first, second
 
     def _unsheltered(self, x: np.ndarray, y: np.ndarray, heights: np.ndarray, enclosure: np.ndarray) -> np.ndarray:
@@ -125,8 +125,8 @@ class RoofScaleWind(LocalWind):
         """For each height, the speed in m/s as (point, sector)."""
         regional, heights = self._regional_at(points.x, points.y), points.heights.astype(np.float32)
         return [
-            own * regional * self._hill_factors(points.x, points.y, height)
-            for own, height in zip(on_level_ground, heights, strict=True)
+            share * regional * self._hill_factors(points.x, points.y, height)
+            for share, height in zip(on_level_ground, heights, strict=True)
         ]
 
     def at(self, hubs: Hubs, roughness: str | None = None, turbulence: str | None = None) -> HubWind:

@@ -141,9 +141,9 @@ class Obstacles:
         """What `physics.wakes.shelter` takes, as (patch, moment, point)."""
         found = np.empty((len(DISTANCES), MOMENTS, len(x)), np.float32)
         for run, pyramid, rows, cols in self._bands(x, y):
-            own = np.empty((*found.shape[:2], math.ceil(len(rows) / POINTS) * POINTS), np.float32)
-            _read_patches(pyramid, self.offsets[sector], rows, cols, own)
-            found[..., run] = own[..., : len(rows)]
+            padded = np.empty((*found.shape[:2], math.ceil(len(rows) / POINTS) * POINTS), np.float32)
+            _read_patches(pyramid, self.offsets[sector], rows, cols, padded)
+            found[..., run] = padded[..., : len(rows)]
         return found
 
     def shelter(self, points: Points, fields: int = len(Shelter._fields)) -> np.ndarray:

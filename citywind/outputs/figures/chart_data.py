@@ -81,11 +81,11 @@ def response_chart(summary: dict[str, Any]) -> Chart:
     return Chart("Gust energy against response time", "Turbine response time (s)", "Excess energy (%)", {**lines})
 
 
-def gust_chart(own: GustCurve | None) -> Chart:
+def gust_chart(fitted: GustCurve | None) -> Chart:
     """Excess energy against T.I., by the published fits and by a record's `own`."""
     intensities = np.linspace(0, 70, 71)
     fits = {"fit to eight sites": excess_energy(intensities), "fit of 2015": excess_energy_2015(intensities).clip(0)}
-    fits |= {"fit to this record": excess_energy(intensities, curve=own)} if own else {}
+    fits |= {"fit to this record": excess_energy(intensities, curve=fitted)} if fitted else {}
     lines = {name: (intensities, values) for name, values in fits.items()}
     return Chart("Gust energy against turbulence", "Turbulence intensity (%)", "Excess energy at 1 s (%)", {**lines})
 

@@ -47,8 +47,8 @@ def _patches(grid: Grid, tiles: Iterable[RoofPixels], step: int) -> Iterator[tup
                 for number in range(cols.min() // _PATCH, cols.max() // _PATCH + 1) if len(cols) else ():
                     if (strip, number) not in patches:
                         patches[strip, number] = np.full((_BLOCK, _PATCH), np.nan, np.float32)
-                    own = cols // _PATCH == number
-                    patches[strip, number][rows[own] % _BLOCK, cols[own] % _PATCH] = values[own]
+                    in_patch = cols // _PATCH == number
+                    patches[strip, number][rows[in_patch] % _BLOCK, cols[in_patch] % _PATCH] = values[in_patch]
     yield from ((strip * _BLOCK, number * _PATCH, patch) for (strip, number), patch in patches.items())
 
 

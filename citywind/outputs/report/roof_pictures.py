@@ -24,7 +24,7 @@ def class_colours() -> list[tuple[int, ...]]:
     stops = np.array([list(bytes.fromhex(colour[1:])) for colour in ramp_colours(describe("roof_wind_speed").ramp)])
     middles = (np.arange(CLASSES) + 0.5) / CLASSES * (len(stops) - 1)
     return list(
-        zip(*(np.interp(middles, range(len(stops)), own).round().astype(int).tolist() for own in stops.T), strict=True)
+        zip(*(np.interp(middles, range(len(stops)), channel).round().astype(int).tolist() for channel in stops.T), strict=True)
     )
 
 
@@ -65,8 +65,8 @@ def _parts(tiles: Iterable[RoofPixels], limits: tuple[float, float]) -> Iterator
         classes = np.zeros(tile.shape, np.uint8)
         classes.ravel()[pixels] = _classes(speeds, limits)
         for part in tile.tiles(_PART):
-            if (own := classes[part.slices_in(tile)]).any():
-                yield {"url": _png(own), "bounds": part.bounds}
+            if (in_part := classes[part.slices_in(tile)]).any():
+                yield {"url": _png(in_part), "bounds": part.bounds}
 
 
 def roof_pictures(

@@ -38,9 +38,9 @@ class Surroundings:
         surface = store.read(grid)
         ground = store.sample(np.array([x]), np.array([y])).terrain[0]
         blocks, _ = ndimage.label(surface.classes == BUILDING)
-        own = (blocks == blocks[reach, reach]) & (blocks > 0)
-        area, building = own.sum() * grid.pixel**2, {}
-        if own.any() and has_buildings(results):
+        building_mask = (blocks == blocks[reach, reach]) & (blocks > 0)
+        area, building = building_mask.sum() * grid.pixel**2, {}
+        if building_mask.any() and has_buildings(results):
             found = buildings_within(results, buffer((*grid.centre, *grid.centre), 1e-3))
             found = found[shapely.dwithin(found["geometry"].to_numpy(), shapely.Point(grid.centre), 1e-3)]
             if len(found):
@@ -50,9 +50,9 @@ class Surroundings:
                     .iloc[0]
                     .to_dict()
                 )
-                own = shapely.intersects_xy(building["geometry"], *grid.centres()) & (surface.classes == BUILDING)
+                building_mask = shapely.intersects_xy(building["geometry"], *grid.centres()) & (surface.classes == BUILDING)
                 area = building["area"]
-        return cls(grid, surface, own, float(ground), float(area), building)
+        return cls(grid, surface, building_mask, float(ground), float(area), building)
 
     @property
     def _middle(self) -> tuple[int, int]:

@@ -21,7 +21,7 @@ def _named(dataset: "xr.Dataset", pattern: str) -> list[str]:
     """Those without a height in their name come first."""
     names = {str(name): (str(name), values.attrs.get("standard_name", "")) for name, values in dataset.items()}
     return sorted(
-        (name for name in names if any(re.fullmatch(rf"(?i)({pattern})_?(\d+m?)?", own) for own in names[name])),
+        (name for name in names if any(re.fullmatch(rf"(?i)({pattern})_?(\d+m?)?", alias) for alias in names[name])),
         key=len,
     )
 

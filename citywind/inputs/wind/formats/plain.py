@@ -33,9 +33,9 @@ def _direction_column(layout: Layout, height: float | None, reading: Reading, cu
     names = [name if column not in day_columns(layout) else "day" for column, name in enumerate(layout.names)]
     layout = layout if reading.direction_column else replace(layout, names=names)
     found = layout.matching(columns.DIRECTION, columns.NOT_DIRECTION)
-    by_height = {own: column for column in found if (own := height_in(layout.names[column]))}
+    by_height = {vane_height: column for column in found if (vane_height := height_in(layout.names[column]))}
     if height and not reading.direction_column and len(by_height) == len(found) > 1:
-        return by_height[min(by_height, key=lambda own: abs(own - height))]
+        return by_height[min(by_height, key=lambda vane_height: abs(vane_height - height))]
     return layout.column(columns.DIRECTION, "directions", reading.direction_column, columns.NOT_DIRECTION, cure)
 
 
@@ -51,7 +51,7 @@ def record_of(table: Table, reading: Reading, kind: str = "a record", is_modelle
     height = height_in(layout.names[speed]) or columns.height_in_title(layout.preamble)
     if is_components:
         step = 0.1 if is_in_tenths(layout.names[speed]) else 1
-        parts = (np.where(abs(own) < 99, own, np.nan) for own in map(table.numbers, (*east, *north)))
+        parts = (np.where(abs(component) < 99, component, np.nan) for component in map(table.numbers, (*east, *north)))
         kind, (written, directions) = "components", columns.speed_and_direction(*parts)
         speeds = in_metres_per_second(written * step, unit)
     else:

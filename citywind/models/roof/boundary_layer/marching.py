@@ -82,7 +82,7 @@ def _fill_forcing(
     The ground's drag stays 0 unless all four nodes around are within the margin.
     """
     layers = -(-(nodes.shape[2] - 1) // CHANNELS)
-    own = np.zeros(1 + (layers + 1) * CHANNELS, np.float32)
+    node = np.zeros(1 + (layers + 1) * CHANNELS, np.float32)
     between = bilinear(nodes, rows.ravel(), cols.ravel())
     for along, across in np.ndindex(rows.shape):
         row, col = int(rows[along, across]), int(cols[along, across])
@@ -94,15 +94,15 @@ def _fill_forcing(
             | (nodes[row + 1, col + 1, 0] == 0) & (down * right > 0)
         )
         for value in range(nodes.shape[2]):
-            own[value] = between[along * rows.shape[1] + across, value]
-        forcing[along, _GROUND, across] = 0 if is_beyond else own[0]
+            node[value] = between[along * rows.shape[1] + across, value]
+        forcing[along, _GROUND, across] = 0 if is_beyond else node[0]
         for layer in range(layers):
             first, drag = 1 + layer * CHANNELS, np.float32(0)
             for channel in range(CHANNELS):
-                drag += drag_weights[channel] * own[first + channel]
+                drag += drag_weights[channel] * node[first + channel]
             forcing[along, layer, across] = drag
             if layer < LAYERS - 1:
-                forcing[along, LAYERS + 1 + layer, across] = max(own[first + COVER] - own[first + CHANNELS + COVER], 0)
+                forcing[along, LAYERS + 1 + layer, across] = max(node[first + COVER] - node[first + CHANNELS + COVER], 0)
 
 
 def _band_forcing(
@@ -192,7 +192,7 @@ def _marched(march: March, sector: int) -> Iterator[Patch]:
         air, entry = whole_air[..., columns].copy(), CHUNK * band + is_active.argmax(axis=0)
         gaps = entry - 1 - last_marched[columns]
         if len(entering := np.flatnonzero(is_active.any(axis=0) & (gaps > 0))):
-            at_margin, own = (
+            at_margin, entering_air = (
                 forcing[entry[entering] - CHUNK * band, :, entering].T.copy(),
                 air[..., entering].copy(),
             )
@@ -200,19 +200,19 @@ def _marched(march: March, sector: int) -> Iterator[Patch]:
                 march,
                 frame,
                 weights,
-                own,
+                entering_air,
                 at_margin,
                 np.array([entry[entering], CHUNK * run.start + entering, gaps[entering]]),
             )
-            air[..., entering] = own
+            air[..., entering] = entering_air
         ratios = _march_band(air, forcing, frame.lattice.pixel, march.constants)
         whole_air[..., columns] = air
         leaving = CHUNK * (band + 1) - 1 - is_active[::-1].argmax(axis=0)
         last_marched[columns] = np.where(is_active.any(axis=0), leaving, last_marched[columns])
-        for chunk, own in zip(run, np.split(ratios, len(run), axis=1), strict=True):
-            rows, cols = np.nonzero(own[..., 0])
+        for chunk, entering_air in zip(run, np.split(ratios, len(run), axis=1), strict=True):
+            rows, cols = np.nonzero(entering_air[..., 0])
             if len(rows):
-                used = own[rows.min() : rows.max() + 1, cols.min() : cols.max() + 1]
+                used = entering_air[rows.min() : rows.max() + 1, cols.min() : cols.max() + 1]
                 yield Patch(band * CHUNK + rows.min(), chunk * CHUNK + cols.min(), used)
 
 

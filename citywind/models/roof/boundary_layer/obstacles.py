@@ -47,29 +47,29 @@ def _tops(
     """What ends at or above each edge of a layer, less what starts there, as (row, col, edge × channel)."""
     rows, cols = classes.shape[0] - 2, classes.shape[1] - 2
     tops = np.zeros((rows // per_node + 2, cols // per_node + 2, (LAYERS + 1) * CHANNELS), np.float32)
-    line, own = np.zeros(tops.shape[1:], np.float32), np.zeros(CHANNELS, np.float32)
+    line, channels = np.zeros(tops.shape[1:], np.float32), np.zeros(CHANNELS, np.float32)
     columns = np.empty(cols + 2, np.int64)
     places = (np.arange(max(rows, cols)) + 0.5) / per_node + 0.5
     for row in range(1, rows + 1):
         used = 0
         for col in standing_columns(classes[row], columns):
             height, is_tree = np.int64(heights_2cm[row, col]), classes[row, col] == TREE
-            own[:] = 0
-            own[FOLIAGE if is_tree else COVER] = 1
+            channels[:] = 0
+            channels[FOLIAGE if is_tree else COVER] = 1
             facing = 0.5 * foliage_edge if is_tree else 0.5  # half of all walls face the wind
             for index in range(len(LINES)):
                 for side in (-1, 1):
                     near = row + side * LINES[index, 0], col + side * LINES[index, 1]
                     rise = height - heights_2cm[near] * (classes[near] == classes[row, col])
-                    own[index] += facing * np.sign(rise) * (classes[near] != NO_DATA)
+                    channels[index] += facing * np.sign(rise) * (classes[near] != NO_DATA)
             node, right = int(places[col - 1]), np.float32(places[col - 1] % 1)
             for end in range(1 + is_tree):
                 edge, sign = edge_of[int(TRUNK_SHARE * height) if end else height], np.float32(1 - 2 * end)
                 first, up = int(edge) * CHANNELS, edge - np.float32(int(edge))
                 used = max(used, first + 2 * CHANNELS)
                 for channel in range(FOLIAGE if end else 0, CHANNELS):
-                    upper = sign * own[channel] * up
-                    lower = sign * own[channel] - upper
+                    upper = sign * channels[channel] * up
+                    lower = sign * channels[channel] - upper
                     line[node, first + channel] += lower - right * lower
                     line[node, first + CHANNELS + channel] += upper - right * upper
                     line[node + 1, first + channel] += right * lower

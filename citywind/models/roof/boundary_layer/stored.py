@@ -95,8 +95,8 @@ class BoundaryLayer:
         groups = (along - along.min()) // _READ_AT_A_TIME * 2**20 + (across - across.min()) // _READ_AT_A_TIME
         with Archive(self.path(sector)) as stored:
             index, ratios = stored["index"], stored.mapped("ratios").view("<u2")
-        for own in (groups == group for group in np.unique(groups)):
-            found[own] = _interpolated(index, ratios, along[own], across[own])
+        for in_group in (groups == group for group in np.unique(groups)):
+            found[in_group] = _interpolated(index, ratios, along[in_group], across[in_group])
         return found.reshape(len(x), 2, LAYERS)
 
 
