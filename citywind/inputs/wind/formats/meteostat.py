@@ -10,7 +10,9 @@ from citywind.inputs.tables.headers import split_cells
 from citywind.inputs.wind import stations
 from citywind.inputs.wind.records import Record, WindFile
 
-_HEADER = stations.header_with("wspd", "wpgt|tsun|coco|dwpt|tavg|wspd_source|cldc|rhum")
+_CELL_END = r"(?=\s*(?:[,;|\t]|$))"
+# Its names fill whole cells. TMY3 has "Wspd (m/s)" and "RHum (%)", and is no file of Meteostat's.
+_HEADER = stations.header_with(rf"wspd{_CELL_END}", rf"(?:wpgt|tsun|coco|dwpt|tavg|wspd_source|cldc|rhum){_CELL_END}")
 _MODELLED = "forecast|mosmix|model"  # sources with which Meteostat fills its gaps
 _BULK_COLUMNS = "date hour temp dwpt rhum prcp snow wdir wspd wpgt pres tsun coco"
 
