@@ -35,7 +35,9 @@ class Case:
         self.simulation, self.cell = simulation, scale * simulation.pixel
         self.grid = Grid("", 0, 0, pixel, *(int(side * self.cell / pixel) for side in simulation.buildings.shape))
         lattice = lattice_of(self.grid)
-        self.nodes = lattice.window(-SIDE_NODES, -UPWIND_NODES, lattice.rows + 2 * SIDE_NODES, lattice.cols + UPWIND_NODES + 2)
+        self.nodes = lattice.window(
+            -SIDE_NODES, -UPWIND_NODES, lattice.rows + 2 * SIDE_NODES, lattice.cols + UPWIND_NODES + 2
+        )
         surface = self._surface(pixels_around(self.nodes, pixel))
         self.obstacles, with_edges = (obstacle_profiles(surface, self.nodes, pixel, edge)[1] for edge in (0.0, 1.0))
         self.foliage_edges = with_edges - self.obstacles
@@ -91,7 +93,9 @@ class Case:
     def profiles(self, marched: np.ndarray, x: np.ndarray, y: np.ndarray) -> np.ndarray:
         """As (2, point, layer)."""
         places = (self.nodes.north - y) / self.nodes.pixel - 0.5, (x - self.nodes.west) / self.nodes.pixel - 1
-        return np.array([[map_coordinates(level, places, order=1) for level in field] for field in marched]).swapaxes(1, 2)
+        return np.array([[map_coordinates(level, places, order=1) for level in field] for field in marched]).swapaxes(
+            1, 2
+        )
 
     def mean_speeds(self, marched: np.ndarray, cols: slice, levels: np.ndarray) -> np.ndarray:
         """The model's mean over some of the simulation's columns, at its levels, over the regional wind."""

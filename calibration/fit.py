@@ -127,7 +127,9 @@ def fit_errors(samples: Samples, fitted: Fitted) -> ErrorConstants:
             roof_error(unsheltered, shelter.speed_ratio, sample.heights - sample.roofs, ErrorConstants(*unit))
             for unit in np.eye(4)[:3]
         ]
-        parts.append(np.array([*terms, np.abs(errors), kinds == HUB, weights_of(case, sample, kinds)])[:, kinds != STREET])
+        parts.append(
+            np.array([*terms, np.abs(errors), kinds == HUB, weights_of(case, sample, kinds)])[:, kinds != STREET]
+        )
         biases += [errors[kinds == HUB].sum() / sample.truth[kinds == HUB].sum()] if (kinds == HUB).any() else []
     *terms, errors, is_hub, weights = np.hstack(parts)
     sizes = nnls((terms * np.sqrt(weights)).T, errors * np.sqrt(weights))[0]

@@ -25,14 +25,23 @@ def simulated_tables() -> dict[str, pd.DataFrame]:
     simulations, tables = read_simulations(LEFT_OUT, FITTED), {}
     for kind, is_fine in ("fine", True), ("coarse", False):
         left_out, fitted = (
-            {simulation.layout.name: simulation for simulation in simulations if (simulation.layout.is_fine, simulation.layout.role) == (is_fine, role)}
+            {
+                simulation.layout.name: simulation
+                for simulation in simulations
+                if (simulation.layout.is_fine, simulation.layout.role) == (is_fine, role)
+            }
             for role in (LEFT_OUT, FITTED)
         )
         scenes = {model: {name: Scene(simulation, model) for name, simulation in left_out.items()} for model in MODELS}
         # A simulation of trees alone has no roof, and so no hub.
-        scenes["fitted"] = {name: Scene(simulation, "roof") for name, simulation in fitted.items() if simulation.buildings.any()}
+        scenes["fitted"] = {
+            name: Scene(simulation, "roof") for name, simulation in fitted.items() if simulation.buildings.any()
+        }
         hubs = {group: {name: scene.hubs() for name, scene in by_name.items()} for group, by_name in scenes.items()}
-        scores = {group: pd.DataFrame({name: hub_scores(by_name[name]) for name in by_name}).T for group, by_name in hubs.items()}
+        scores = {
+            group: pd.DataFrame({name: hub_scores(by_name[name]) for name in by_name}).T
+            for group, by_name in hubs.items()
+        }
         means = {
             "**left out: mean**": scores["roof"].mean(),
             "*the same, by the published model*": scores["published"].mean(),

@@ -41,7 +41,10 @@ def draw_roofs(scenes: dict[str, Scene], path: Path) -> None:
 
 def _profiles(points: pd.DataFrame, wanted: dict[str, float]) -> dict[str, pd.DataFrame]:
     """The column of points nearest to each x."""
-    return {title: points[points.x == min(points.x, key=lambda measured_x: abs(measured_x - x))] for title, x in wanted.items()}
+    return {
+        title: points[points.x == min(points.x, key=lambda measured_x: abs(measured_x - x))]
+        for title, x in wanted.items()
+    }
 
 
 def draw_profiles(found: dict[str, dict[str, pd.DataFrame]], path: Path) -> None:

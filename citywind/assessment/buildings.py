@@ -48,7 +48,9 @@ def _gather(files: Iterable[Path], keys: np.ndarray) -> tuple[np.ndarray, np.nda
     has_top = np.flatnonzero(grade > 0)
     is_shared = np.bincount(rows[has_top], minlength=len(keys))[rows[has_top]] > 1
     rivals = has_top[is_shared]
-    rivals = rivals[np.lexsort([sort_key[rivals] for sort_key in (records["x"], -records["y"], off_centre, -score, -grade)])]
+    rivals = rivals[
+        np.lexsort([sort_key[rivals] for sort_key in (records["x"], -records["y"], off_centre, -score, -grade)])
+    ]
     chosen = np.concatenate([has_top[~is_shared], rivals[np.unique(rows[rivals], return_index=True)[1]]])
     names = list(records.dtype.names or ())
     best = pd.DataFrame({name: records[name][chosen] for name in names[names.index("x") :]}, rows[chosen])

@@ -25,7 +25,10 @@ class PlainCommand(TyperCommand):
 
     def collect_usage_pieces(self, ctx: Any) -> list[str]:
         arguments = [parameter for parameter in self.params if parameter.param_type_name == "argument"]
-        return [*(str(argument.metavar) if argument.required else f"[{argument.metavar}]" for argument in arguments), "[OPTIONS]"]
+        return [
+            *(str(argument.metavar) if argument.required else f"[{argument.metavar}]" for argument in arguments),
+            "[OPTIONS]",
+        ]
 
     def format_help(self, ctx: Any, formatter: Any) -> None:
         self.format_usage(ctx, formatter)

@@ -47,7 +47,9 @@ class Area:
         layers = boundary_layers(settings)
         crs = layers[0].crs or assumed_crs
         return cls(
-            envelope([reproject_bounds(layer.bounds, layer.crs or assumed_crs, crs) for layer in layers]), crs, "--boundary"
+            envelope([reproject_bounds(layer.bounds, layer.crs or assumed_crs, crs) for layer in layers]),
+            crs,
+            "--boundary",
         )
 
     def with_fetch(self, crs: str, cell: float) -> Bounds:
@@ -63,4 +65,6 @@ def those_within(files: Sequence[Placed], bounds: Bounds, crs: str, assumed_crs:
 def _reaches(extent: Bounds, wanted: Bounds) -> bool:
     """The longitudes of a file that lies across the date line run past 180."""
     west, south, east, north = wanted
-    return bool(overlap(extent, wanted) or (180 < extent[2] <= 360 and overlap(extent, (west + 360, south, east + 360, north))))
+    return bool(
+        overlap(extent, wanted) or (180 < extent[2] <= 360 and overlap(extent, (west + 360, south, east + 360, north)))
+    )

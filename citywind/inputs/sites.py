@@ -59,7 +59,10 @@ def _from_table(file: File, crs: str, is_lonlat: bool) -> list[Wanted]:
     # Beside coordinates, an id is the user's own.
     if x is None or y is None:
         assert ids is not None
-        return [Wanted(label, identifier) for label, identifier in zip(labels, table.text(ids).str.removeprefix("'"), strict=True)]
+        return [
+            Wanted(label, identifier)
+            for label, identifier in zip(labels, table.text(ids).str.removeprefix("'"), strict=True)
+        ]
     east, north = table.numbers(x), table.numbers(y)
     if (
         is_lonlat

@@ -127,11 +127,15 @@ def _choose_crs(
     native_crs = first.crs or assumed
     wanted = Area.of(settings, native_crs, assumed)
     if wanted and settings.bounds:
-        notes.assume(f"--bounds is taken as {'longitude and latitude' if wanted.crs == LONLAT else crs_title(native_crs)}.")
+        notes.assume(
+            f"--bounds is taken as {'longitude and latitude' if wanted.crs == LONLAT else crs_title(native_crs)}."
+        )
     middle = reproject_bounds(wanted.bounds, wanted.crs, native_crs) if wanted else first.bounds
     crs = working_crs(middle, native_crs, wanted.flag if wanted else str(first.file))
     if wanted and wanted.flag == "--bounds" and wanted.crs != LONLAT and crs != native_crs:
-        raise InputError(f"The results cannot be in {crs_title(native_crs)}, so give --bounds as longitude and latitude.")
+        raise InputError(
+            f"The results cannot be in {crs_title(native_crs)}, so give --bounds as longitude and latitude."
+        )
     if crs != native_crs:
         notes.assume(f"{crs_title(native_crs)} does not measure true metres here, so the results are in {crs}.")
     if settings.crs and native_crs != assumed:
@@ -222,7 +226,9 @@ def survey_city(settings: Settings) -> Survey:
         )
     boxes = {name: np.array([_box(file, assumed, crs, window) for file in found]) for name, found in files.items()}
     placing.refuse_sprawl(boxes[main], [file.file for file in files[main]], notes)
-    bounds = _city_bounds({name: envelope(file_boxes) for name, file_boxes in boxes.items()}, main, crs, settings, notes)
+    bounds = _city_bounds(
+        {name: envelope(file_boxes) for name, file_boxes in boxes.items()}, main, crs, settings, notes
+    )
     cells = Grid.covering(crs, bounds, settings.cell)
     placing.refuse_oversize(cells, settings.pixel, settings.sectors)
 

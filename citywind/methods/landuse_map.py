@@ -103,7 +103,9 @@ def read_map(options: LandUseOptions, source: str, notes: Notes) -> tuple[Grid, 
     rasters = find_rasters(source, "land_cover")
     assumed = placing.fallback_crs(user_crs(options.crs), rasters)
     native_crs = rasters[0].crs or assumed
-    crs = working_crs(envelope([raster.bounds for raster in rasters if (raster.crs or assumed) == native_crs]), native_crs, source)
+    crs = working_crs(
+        envelope([raster.bounds for raster in rasters if (raster.crs or assumed) == native_crs]), native_crs, source
+    )
     bounds = envelope([reproject_bounds(raster.bounds, raster.crs or assumed, crs) for raster in rasters])
     if not max(bounds[2] - bounds[0], bounds[3] - bounds[1]) < options.cell * _MOST_CELLS**0.5:
         raise InputError(

@@ -165,7 +165,9 @@ def compare(before: str | Path | Results, after: str | Path | Results, **setting
         listed = ["id", *(f"{name}_change" for name in _COMPARED)]
         tables["most_changed"] = worst[listed].reset_index(drop=True)
         for name, sign in ("largest_losses", -1), ("largest_gains", 1):
-            energy_change = (sign * buildings["annual_energy_change"])[sign * buildings["wind_speed_change"] > _NOTICEABLE]
+            energy_change = (sign * buildings["annual_energy_change"])[
+                sign * buildings["wind_speed_change"] > _NOTICEABLE
+            ]
             tables[name] = buildings.loc[energy_change.nlargest(_MOST_LISTED).index, listed].reset_index(drop=True)
         notes.append(
             "Energies are for a turbine on every roof, in a year before losses. The energy lost and gained is "

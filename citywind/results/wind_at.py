@@ -48,7 +48,9 @@ def _labelled(given: dict[str, Any]) -> dict[str, xr.DataArray]:
         varying = [name for name in plain if axis in axes[name]]
         is_own = len(varying) == 1 and len(axes[varying[0]]) == 1
         dims[axis] = varying[0] if is_own else "point" if "point" not in dims.values() else f"point_{len(dims)}"
-    found = {name: xr.DataArray(array.squeeze(), dims=[dims[axis] for axis in axes[name]]) for name, array in plain.items()}
+    found = {
+        name: xr.DataArray(array.squeeze(), dims=[dims[axis] for axis in axes[name]]) for name, array in plain.items()
+    }
     return {"shape": xr.DataArray(np.broadcast_to(0.0, shape), dims=list(dims.values()))} | found
 
 
@@ -109,7 +111,9 @@ def wind_at(
     if by_sector:
         dims, shape = (*dims, "sector"), (*shape, rose.sectors)
         coords |= {"sector": results.rose["direction"].to_numpy(), "frequency": ("sector", rose.frequency)}
-    found = {name: (dims, (field if by_sector else rose.weighted(field)).reshape(shape)) for name, field in fields.items()}
+    found = {
+        name: (dims, (field if by_sector else rose.weighted(field)).reshape(shape)) for name, field in fields.items()
+    }
     dataset = xr.Dataset(found | {"roof_height": (like.dims, roofs.reshape(like.shape))}, coords)
     for name, values in dataset.items():
         variable = describe(str(name))

@@ -62,7 +62,9 @@ def _write_raster(name: str, array: Any, path: Path) -> None:
     down, across = (np.ptp(coordinates) / (len(coordinates) - 1) for coordinates in (y, x))
     if any(np.ptp(np.diff(coordinates)) > step / 10 for coordinates, step in ((y, down), (x, across))):
         raise InputError(f"The coordinates of `{name}` are not evenly spaced. Resample it to a regular grid.")
-    systems = [coordinate.attrs.get("crs_wkt") or coordinate.attrs.get("spatial_ref") for coordinate in array.coords.values()]
+    systems = [
+        coordinate.attrs.get("crs_wkt") or coordinate.attrs.get("spatial_ref") for coordinate in array.coords.values()
+    ]
     crs = next(
         filter(None, [*systems, array.attrs.get("crs"), "EPSG:4326" * str(axes[1]).lower().startswith("lon")]), None
     )

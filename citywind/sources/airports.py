@@ -86,7 +86,9 @@ class Airports(Source):
         km = pyproj.Geod(ellps="WGS84").inv(east, north, longitudes.to_numpy(), latitudes.to_numpy())[2] / 1000
         near = (Station(km[row], ids[row], str(names[row]).strip()) for row in np.flatnonzero(km <= _FURTHEST))
         return sorted(
-            station for station in near if re.match(_AIRPORT_ID, station.identifier) or re.search(_AIRPORT_NAME, station.name)
+            station
+            for station in near
+            if re.match(_AIRPORT_ID, station.identifier) or re.search(_AIRPORT_NAME, station.name)
         )[:_MOST_TRIED]
 
     def _year(self, station: Station, year: int) -> Path:

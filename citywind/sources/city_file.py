@@ -77,7 +77,8 @@ def _boundary(job: Job) -> Path:
 def write_city_file(job: Job, used: list[Source]) -> Path:
     """Writes the licences and city.toml. If the user has edited that, the new one goes beside it."""
     licences = (
-        f"{source.title}\nFrom: {source.addresses[source.name]}\nLicence: {source.licence}\nCredit: {source.credit}\n" for source in used
+        f"{source.title}\nFrom: {source.addresses[source.name]}\nLicence: {source.licence}\nCredit: {source.credit}\n"
+        for source in used
     )
     write_text(
         job.path(LICENCES),

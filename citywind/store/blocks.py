@@ -52,7 +52,9 @@ class BlockStore:
         """
         blocks = self.blocks_under(window.bounds)
         stored = {block: values for block in blocks if (values := (opened or self.opened)(block)) is not None}
-        found = np.zeros((*window.shape, most or max((array.shape[2] for array in stored.values()), default=1)), np.float32)
+        found = np.zeros(
+            (*window.shape, most or max((array.shape[2] for array in stored.values()), default=1)), np.float32
+        )
         for block, values in stored.items():
             shared = self.grid.part(overlap(block.bounds, window.bounds) or block.bounds)
             found[*shared.slices_in(window), : values.shape[2]] = values[*shared.slices_in(block), :most]

@@ -50,7 +50,10 @@ def with_gridded_points(lidar: Lidar, grid: Grid, unfinished: list[Grid], runner
     folder.mkdir()
     needed = {index for tile in unfinished for index in touching(cloud.boxes, buffer(tile.bounds, 2 * TERRAIN_REACH))}
     parts = [(cloud.files[index], part) for index in sorted(needed) for part in parts_of(cloud.files[index], grid)]
-    tasks = [partial(_grid_part, folder, number, *file_part, grid, cloud.has_buildings) for number, file_part in enumerate(parts)]
+    tasks = [
+        partial(_grid_part, folder, number, *file_part, grid, cloud.has_buildings)
+        for number, file_part in enumerate(parts)
+    ]
     index = np.concatenate(runner.each("Gridding points", tasks))
     yield replace(lidar, surface=replace(cloud, gridded=GriddedPoints(folder, grid, index)))
     shutil.rmtree(folder)

@@ -25,7 +25,9 @@ class BuildingParts:
         shared = shapely.area(shapely.intersection(shapes[outlines], self.shapes[parts]))
         is_own = shared > _INSIDE * shapely.area(self.shapes[parts])
         outlines, parts, heights = outlines[is_own], parts[is_own], heights.copy()
-        for members in np.split(np.arange(len(outlines)), np.flatnonzero(np.diff(outlines)) + 1) if len(outlines) else []:
+        for members in (
+            np.split(np.arange(len(outlines)), np.flatnonzero(np.diff(outlines)) + 1) if len(outlines) else []
+        ):
             outline, tops = outlines[members[0]], self.heights[parts[members]]
             is_filled = shapely.union_all(self.shapes[parts[members]]).area > _COVERED * shapes[outline].area
             if is_filled or abs(heights[outline] - tops.max()) < _SAME_HEIGHT:

@@ -76,7 +76,9 @@ def parquet_batches(
     with file.open() as stream:
         parquet = pq.ParquetFile(stream)
         name, about = _geometry(file, parquet.schema_arrow)
-        groups = [group for group, span in enumerate(_group_rows(parquet.metadata)) if rows is None or span.start in rows]
+        groups = [
+            group for group, span in enumerate(_group_rows(parquet.metadata)) if rows is None or span.start in rows
+        ]
         for batch in parquet.iter_batches(_BATCH, groups, columns=[*fields, name], use_threads=False):
             geometry = batch[name].storage if isinstance(batch[name], pa.ExtensionArray) else batch[name]
             if about["encoding"].upper() != "WKB":

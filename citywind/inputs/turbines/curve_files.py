@@ -53,10 +53,14 @@ def _from_wtg(file: File) -> _Points:
     text = read_text(file)
     try:
         root = ElementTree.fromstring(text[text.index("<WindTurbineGenerator") :])
-        table = min(root.iter("PerformanceTable"), key=lambda element: abs(float(element.get("AirDensity", 0)) - AIR_DENSITY))
+        table = min(
+            root.iter("PerformanceTable"), key=lambda element: abs(float(element.get("AirDensity", 0)) - AIR_DENSITY)
+        )
         points = [(point.attrib["WindSpeed"], point.attrib["PowerOutput"]) for point in table.iter("DataPoint")]
         speeds, watts = np.array(points, float).T
-        cut_out = next((float(strategy.attrib["HighSpeedCutOut"]) for strategy in table.iter("StartStopStrategy")), None)
+        cut_out = next(
+            (float(strategy.attrib["HighSpeedCutOut"]) for strategy in table.iter("StartStopStrategy")), None
+        )
         return speeds, watts / 1000, cut_out, float(root.get("RotorDiameter", 0)) or None
     except (ElementTree.ParseError, ValueError, KeyError) as error:
         raise InputError(f"{file} is not a whole WAsP turbine file ({error}). Save it again.") from None

@@ -89,3 +89,14 @@ def one_report_an_hour(record: Record) -> Record:
 def header_with(*names: str) -> str:
     """A pattern for a line that has all these, in any order."""
     return "^" + "".join(rf"(?=.*\b(?:{name})\b)" for name in names)
+
+
+def without_flagged(
+    record: Record, bad_speeds: np.ndarray | pd.Series, bad_directions: np.ndarray | pd.Series
+) -> Record:
+    """The record with NaN for each reading that its publisher flags as suspect or wrong."""
+    return replace(
+        record,
+        speeds=np.where(bad_speeds, np.nan, record.speeds),
+        directions=np.where(bad_directions, np.nan, record.directions),
+    )

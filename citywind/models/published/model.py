@@ -123,7 +123,9 @@ class PublishedModel(WindModel):
         heights = levels / STEPS_PER_METRE + siting.roof_mast
         speeds = city.rose.weighted(_speeds(city, cells, heights)).astype(np.float32)
         is_sheltered = siting_rules.is_sheltered(heights, siting.roof_mast, city.profiles.mean_height(cells))
-        estimates = [estimate[place] for estimate in (speeds, *_speed_range(city, cells, heights, speeds, is_sheltered))]
+        estimates = [
+            estimate[place] for estimate in (speeds, *_speed_range(city, cells, heights, speeds, is_sheltered))
+        ]
 
         sites = find_tops(buildings.labels, buildings.surface, buildings.centres, buildings.inner[0].start, tile.pixel)
         chosen = rows_with_a_site(sites)

@@ -24,7 +24,10 @@ def class_colours() -> list[tuple[int, ...]]:
     stops = np.array([list(bytes.fromhex(colour[1:])) for colour in ramp_colours(describe("roof_wind_speed").ramp)])
     middles = (np.arange(CLASSES) + 0.5) / CLASSES * (len(stops) - 1)
     return list(
-        zip(*(np.interp(middles, range(len(stops)), channel).round().astype(int).tolist() for channel in stops.T), strict=True)
+        zip(
+            *(np.interp(middles, range(len(stops)), channel).round().astype(int).tolist() for channel in stops.T),
+            strict=True,
+        )
     )
 
 

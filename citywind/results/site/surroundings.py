@@ -50,7 +50,9 @@ class Surroundings:
                     .iloc[0]
                     .to_dict()
                 )
-                building_mask = shapely.intersects_xy(building["geometry"], *grid.centres()) & (surface.classes == BUILDING)
+                building_mask = shapely.intersects_xy(building["geometry"], *grid.centres()) & (
+                    surface.classes == BUILDING
+                )
                 area = building["area"]
         return cls(grid, surface, building_mask, float(ground), float(area), building)
 

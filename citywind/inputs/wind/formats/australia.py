@@ -1,9 +1,5 @@
 """The Australian Bureau of Meteorology's station files, with their quality flags."""
 
-from dataclasses import replace
-
-import numpy as np
-
 from citywind.inputs.wind import stations
 from citywind.inputs.wind.formats import plain
 from citywind.inputs.wind.records import Record, WindFile
@@ -21,8 +17,5 @@ def read(source: WindFile) -> Record:
         source.table_under(_HEADER), "station number", "wind speed (measured )?in .*", source.reading
     )
     record = plain.record_of(table, source.reading, "Bureau of Meteorology observations")
-    speeds, directions = (
-        np.where(stations.texts(table, f"quality of wind {name}|wind {name} quality").isin(_DOUBTED), np.nan, values)
-        for name, values in (("speed", record.speeds), ("direction", record.directions))
-    )
-    return replace(record, speeds=speeds, directions=directions)
+    flags = (stations.texts(table, f"quality of wind {name}|wind {name} quality") for name in ("speed", "direction"))
+    return stations.without_flagged(record, *(flag.isin(_DOUBTED) for flag in flags))

@@ -2,8 +2,6 @@
 
 from dataclasses import replace
 
-import numpy as np
-
 from citywind.inputs.tables.times import seconds_of_digits
 from citywind.inputs.wind import stations
 from citywind.inputs.wind.records import Record, WindFile
@@ -22,11 +20,8 @@ def read(source: WindFile) -> Record:
     table = stations.one_station(source.table_under(_HEADER), "num poste", "ff", source.reading)
     clockless = replace(source.reading, with_times=False)  # its column T is the temperature
     record = stations.station_record("Météo-France observations", table, "ff", "dd", "m/s", clockless)
-    speeds, directions = (
-        np.where(stations.numbers(table, quality) == _DOUBTFUL, np.nan, values)
-        for quality, values in (("qff", record.speeds), ("qdd", record.directions))
-    )
+    record = stations.without_flagged(record, *(stations.numbers(table, flag) == _DOUBTFUL for flag in ("qff", "qdd")))
     department = int(stations.numbers(table, "num poste")[0]) // 100_000
     offset = _OVERSEAS_OFFSETS.get(department) if department >= min(_OVERSEAS_OFFSETS) else 0
     times = seconds_of_digits(stations.numbers(table, "aaaammjjhh"))
-    return replace(record, speeds=speeds, directions=directions, times=times, utc_offset=offset)
+    return replace(record, times=times, utc_offset=offset)

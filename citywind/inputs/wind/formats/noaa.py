@@ -25,10 +25,12 @@ _DOUBTED = ("2", "3", "6", "7")  # quality codes for suspect and erroneous
 def _isd_record(fields: pd.DataFrame, times: np.ndarray | None, place: tuple[float, float] | None) -> Record:
     """The fields are the direction, its quality, the kind of wind, tenths of m/s, and their quality."""
     directions, tenths = (np.array(pd.to_numeric(fields[n].astype(object), errors="coerce"), float) for n in (0, 3))
-    speeds = np.where((tenths > 900) | fields[4].isin(_DOUBTED), np.nan, tenths / 10)
-    speeds[fields[2].isin(["C"]).to_numpy() & (tenths == 9999)] = 0
-    directions[(directions > 360) | fields[1].isin(_DOUBTED).to_numpy()] = np.nan
-    return Record("NOAA ISD observations", speeds, directions, times=times, place=place, utc_offset=0)
+    record = Record("NOAA ISD observations", tenths / 10, directions, times=times, place=place, utc_offset=0)
+    record = stations.without_flagged(
+        record, (tenths > 900) | fields[4].isin(_DOUBTED), (directions > 360) | fields[1].isin(_DOUBTED)
+    )
+    is_calm = fields[2].isin(["C"]) & (tenths == 9999)
+    return replace(record, speeds=np.where(is_calm, 0, record.speeds))
 
 
 def _read_isd(source: WindFile) -> Record:
@@ -75,12 +77,10 @@ def _read_ghcnh(source: WindFile) -> Record:
     record = stations.station_record(
         "NOAA GHCNh observations", table, "wind speed", "wind direction", "m/s", source.reading
     )
-    speeds, directions = (
-        np.where(stations.texts(table, f"wind {name} quality code").str.fullmatch(_FAILED_IN_GHCNH), np.nan, values)
-        for name, values in (("speed", record.speeds), ("direction", record.directions))
-    )
-    speeds[stations.texts(table, "wind speed measurement code").str.startswith("C").to_numpy(bool)] = 0
-    return replace(record, speeds=speeds, directions=directions, utc_offset=0)
+    flags = (stations.texts(table, f"wind {name} quality code") for name in ("speed", "direction"))
+    record = stations.without_flagged(record, *(flag.str.fullmatch(_FAILED_IN_GHCNH) for flag in flags))
+    is_calm = stations.texts(table, "wind speed measurement code").str.startswith("C")
+    return replace(record, speeds=np.where(is_calm, 0, record.speeds), utc_offset=0)
 
 
 _READERS = {_ISD: _read_isd, _LCD: _read_lcd, _GHCNH: _read_ghcnh, _ISD_LITE: _read_isd_lite, _ISD_RAW: _read_isd_raw}

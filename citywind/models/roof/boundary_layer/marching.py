@@ -102,7 +102,9 @@ def _fill_forcing(
                 drag += drag_weights[channel] * node[first + channel]
             forcing[along, layer, across] = drag
             if layer < LAYERS - 1:
-                forcing[along, LAYERS + 1 + layer, across] = max(node[first + COVER] - node[first + CHANNELS + COVER], 0)
+                forcing[along, LAYERS + 1 + layer, across] = max(
+                    node[first + COVER] - node[first + CHANNELS + COVER], 0
+                )
 
 
 def _band_forcing(

@@ -59,7 +59,8 @@ class LandCover(NamedTuple):
         rows, cols = (self.grid.north - y) / self.grid.pixel, (x - self.grid.west) / self.grid.pixel
         is_on = (rows >= 0) & (rows <= self.grid.rows) & (cols >= 0) & (cols <= self.grid.cols)
         places = (
-            np.clip(position.ravel() - 0.5, 0, side - 1.001) for position, side in zip((rows, cols), self.grid.shape, strict=True)
+            np.clip(position.ravel() - 0.5, 0, side - 1.001)
+            for position, side in zip((rows, cols), self.grid.shape, strict=True)
         )
         return bilinear(self.shares, *places).reshape(*x.shape, -1) * is_on[..., None]
 
