@@ -109,7 +109,7 @@ def intensity_errors(case: Case, sample: Sample, wind: tuple, trial: wakes.GustC
 
 def fit_gusts(samples: Samples, fitted: Fitted) -> wakes.GustConstants:
     """To the fine simulations alone, since the coarse ones cannot show the turbulence near a roof."""
-    fine = [(case, own, own.wind(fitted.wakes)) for case, own, _ in samples if case.simulation.layout.is_fine]
+    fine = [(case, points, points.wind(fitted.wakes)) for case, points, _ in samples if case.simulation.layout.is_fine]
     weights = np.concatenate([weights_of(*sample) for sample in samples if sample[0].simulation.layout.is_fine])
     return improved(
         START.gusts,

@@ -11,6 +11,7 @@ from citywind.version import __version__ as __version__
 
 # Each is imported when it is first used, so that `citywind --help` is instant.
 _MODULES = {
+    "Cancelled": "errors",
     "Findings": "outputs.findings",
     "InputError": "errors",
     "Results": "results.results",

@@ -1,17 +1,18 @@
 """Loading numpy's files from any thread.
 
-`np.load` reads each header with Python's own parser. Before Python 3.11.8, two threads in that parser can stop a run
-with a SystemError. So headers are read as JSON here.
+Numpy reads each header with Python's own parser. Before Python 3.11.8, two threads in that parser can stop a run with
+a SystemError, so they take turns.
 """
 
-import json
 import math
 import struct
+import sys
+import threading
 import zipfile
 from collections.abc import Callable
-from contextlib import suppress
+from contextlib import AbstractContextManager, nullcontext, suppress
 from pathlib import Path
-from typing import IO, Any, Literal
+from typing import Literal
 
 import numpy as np
 
@@ -22,46 +23,38 @@ UNREADABLE = (OSError, ValueError, EOFError, zipfile.BadZipFile)
 
 _ENTRY_HEADER = struct.Struct("<26xHH")  # of a zip's entry. It ends in the lengths of the name and the extra field.
 _SMALLEST_MAPPED = 2**19  # bytes
-_AS_JSON = str.maketrans("()'", '[]"')
-
-
-def _header(file: IO[bytes]) -> tuple[np.dtype, tuple[int, ...], Any]:
-    """The type, the shape and the order of the array whose values follow."""
-    major, _ = np.lib.format.read_magic(file)
-    text = file.read(int.from_bytes(file.read(2 if major == 1 else 4), "little")).decode().translate(_AS_JSON)
-    for python, plain in (",]", "]"), (", }", "}"), (": False", ": false"), (": True", ": true"):
-        text = text.replace(python, plain)
-    header = json.loads(text)
-    order = "F" if header["fortran_order"] else "C"
-    return np.lib.format.descr_to_dtype(header["descr"]), tuple(header["shape"]), order
+_parsing: AbstractContextManager = threading.Lock() if sys.version_info < (3, 11, 8) else nullcontext()
 
 
 def load_array(path: Path) -> np.ndarray:
     """The array in a .npy file."""
-    with path.open("rb") as file:
-        kind, shape, order = _header(file)
-        return np.fromfile(file, kind).reshape(shape, order=order)
+    with _parsing:
+        return np.load(path)
 
 
 def map_array(path: Path, mode: Literal["r", "r+", "c"] = "r") -> np.memmap:
     """The array in a .npy file, of which only what is used gets read. `mode` is that of `np.memmap`."""
-    with path.open("rb") as file:
-        kind, shape, order = _header(file)
-        return np.memmap(path, kind, mode, file.tell(), shape, order)
+    with _parsing:
+        return np.load(path, mmap_mode=mode)
 
 
 class Archive(zipfile.ZipFile):
-    """An open .npz file. `archive[name]` is one of its arrays, which cannot be changed."""
+    """An open .npz file. `archive[name]` is one of its arrays.
+
+    Unlike `np.load`, it maps a large array, because a task often needs only a sliver of its neighbours' tiles.
+    """
 
     def __getitem__(self, name: str) -> np.ndarray:
         entry = self.getinfo(f"{name}.npy")
         with self.open(entry) as file:
-            kind, shape, order = _header(file)
+            with _parsing:
+                np.lib.format.read_magic(file)
+                shape, is_fortran, kind = np.lib.format.read_array_header_1_0(file)
             if entry.compress_type != zipfile.ZIP_STORED or entry.file_size < _SMALLEST_MAPPED:
-                return np.frombuffer(file.read(), kind, math.prod(shape)).reshape(shape, order=order)
-            in_entry = file.tell()
-        # A task often needs only a sliver of its neighbours' tiles.
-        return self.mapped(entry.filename)[in_entry:].view(kind).reshape(shape, order=order)
+                values = np.frombuffer(file.read(), kind, math.prod(shape))
+            else:
+                values = self.mapped(entry.filename)[file.tell() :].view(kind)
+        return values.reshape(shape, order="F" if is_fortran else "C")
 
     def mapped(self, filename: str) -> np.ndarray:
         """The bytes of an entry that is not compressed. Only those that are used get read."""

@@ -12,9 +12,11 @@ from citywind.inputs.crs import crs_title
 from citywind.inputs.settings_file import load_settings
 from citywind.inputs.survey import survey_city
 from citywind.models.neighbourhood.gaps import warn_of_gaps
+from citywind.notices.codes import Code
 from citywind.outputs.findings import Findings
 from citywind.outputs.folder import check_writable
 from citywind.outputs.layout import planned_files
+from citywind.progress import Progress
 from citywind.settings.run import Settings
 from citywind.settings.signatures import takes
 from citywind.store.footprints import Footprints
@@ -51,7 +53,7 @@ def check(settings_file: Settings | str | Path | None = None, /, **settings: Any
     survey = survey_city(chosen)
     cells, notes = survey.cells, survey.notes
     conditions = read_conditions(chosen, cells, survey.assumed_crs)
-    with tempfile.TemporaryDirectory() as folder, running(Path(folder), chosen.workers, None, False) as runner:
+    with tempfile.TemporaryDirectory() as folder, running(Path(folder), chosen.workers, None, Progress()) as runner:
         footprints = Footprints(Path(folder) / "polygons")
         index_footprints(survey, footprints.folder, runner)
         if chosen.footprints:
@@ -68,7 +70,7 @@ def check(settings_file: Settings | str | Path | None = None, /, **settings: Any
                 chosen,
             )
         else:
-            notes.assume("The city is too large to read here, so each file is judged in full only by the run.")
+            notes.assume(Code.TOO_LARGE_TO_CHECK)
     notes.extend(conditions.notes)
     grid = f"{cells.cols} × {cells.rows} cells of {cells.pixel:g} m in {crs_title(cells.crs)}, {chosen.sectors} sectors"
     return Findings("The inputs are ready to run", notes.inputs | {"maps": grid}, {}, notes.assumptions, notes.warnings)

@@ -13,10 +13,13 @@ import pandas as pd
 from filelock import FileLock, Timeout
 
 from citywind.disk import WORK_FOLDER, write_text
-from citywind.errors import InputError, RunError, suggestion
+from citywind.errors import InputError, RunError, redacted, suggestion
+from citywind.messages import Message
+from citywind.notices.codes import Code
+from citywind.notices.notes import Notes
 from citywind.outputs.findings import Findings
 from citywind.outputs.folder import check_writable
-from citywind.progress import progress_bars
+from citywind.progress import Listener, Progress, reporting
 from citywind.settings.download import DownloadOptions
 from citywind.settings.model import checked
 from citywind.settings.signatures import takes
@@ -26,10 +29,6 @@ from citywind.sources.interface import Job, Source
 from citywind.sources.place import Place
 from citywind.sources.table import SOURCES
 
-_UNTRIED = (
-    "Downloading has been tested only against stand-ins, and has not yet run against the live services. "
-    "`citywind download --try-services` tries each of them."
-)
 _UNITS = {
     "size": "MB",
     "width": "km",
@@ -59,7 +58,9 @@ def _dry_run(job: Job) -> Findings:
             job.found |= source.expected()
             addresses = " ".join(f"{name}={source.url(address=name)}" for name in source.addresses)
             rows.append((source.layer, source.title, round(source.megabytes()), source.licence, addresses))
-            job.notes.warnings += filter(None, [source.terms])
+            if source.terms:
+                job.notes.warn(source.terms)
+    job.notes.warn(Code.SERVICES_UNTRIED)
     table = pd.DataFrame(rows, columns=["layer", "source", "size", "licence", "address"])
     values = _about(job.place) | {"size": int(table["size"].sum())}
     notes = ["The sizes are estimates. Nothing was fetched or written."]
@@ -68,7 +69,7 @@ def _dry_run(job: Job) -> Findings:
         values,
         {"sources": table},
         notes,
-        [*job.notes.warnings, _UNTRIED],
+        job.notes.warnings,
         _UNITS,
     )
 
@@ -78,18 +79,18 @@ def _attempt(source: Source) -> str | None:
     try:
         source.job.found |= source.fetch()
     except (InputError, RunError) as error:
-        return error.with_flags.removesuffix(" Run again: finished tiles are kept.")
+        return redacted(str(error.problem))
     return None
 
 
-def _try_services(options: DownloadOptions, bars: Any) -> Findings:
+def _try_services(options: DownloadOptions, progress: Progress) -> Findings:
     rows = []
     jobs: dict[str, Job] = {}
     with TemporaryDirectory(prefix="citywind-") as folder:
         for kind in (kind for kind in SOURCES if not kind.terms or kind.name == options.reanalysis):
             if kind.sample not in jobs:
                 place = Place.around(find_town(kind.sample), _SAMPLE_RADIUS)
-                jobs[kind.sample] = Job(place, options, Path(folder) / str(len(jobs)), _last_years(1), bars)
+                jobs[kind.sample] = Job(place, options, Path(folder) / str(len(jobs)), _last_years(1), progress)
             job = jobs[kind.sample]
             # The heights can be tried only on buildings.
             problem = (
@@ -109,10 +110,17 @@ def _claimed(job: Job) -> Iterator[None]:
     """Holds the folder for this place. It must be empty, or hold an earlier download of the same."""
     marker, request = job.folder / WORK_FOLDER / "download.json", json.dumps([job.place.bounds, len(job.years)])
     if marker.exists() and marker.read_text(encoding="utf-8") != request:
-        raise InputError(f"{job.folder} holds a download of another area, or of other years. Choose another --out.")
+        raise InputError(
+            Message(
+                "{folder} holds a download of another area, or of other years. Choose another {--out}.",
+                folder=job.folder,
+            )
+        )
     check_writable(job.folder, command=None)
     if not marker.exists() and any(path.name != WORK_FOLDER and path.name[0] != "." for path in job.folder.glob("*")):
-        raise InputError(f"{job.folder} already holds other files. Choose an empty folder as --out.")
+        raise InputError(
+            Message("{folder} already holds other files. Choose an empty folder as {--out}.", folder=job.folder)
+        )
     try:
         with FileLock(job.work("download.lock"), timeout=0):
             for unfinished in job.folder.rglob("partial-*"):  # left by a download that was killed
@@ -121,49 +129,48 @@ def _claimed(job: Job) -> Iterator[None]:
             yield
     except Timeout:
         raise InputError(
-            f"Another download is writing to {job.folder}. Wait for it, or choose another --out."
+            Message(
+                "Another download is writing to {folder}. Wait for it, or choose another {--out}.", folder=job.folder
+            )
         ) from None
     except OSError as error:
         raise RunError(f"{job.folder} could not be written: {error}. Run again: what was fetched is kept.") from None
 
 
 def _fetch_all(job: Job) -> Findings:
-    used, rows, failures = [], [], []
+    used = []
+    rows = []
+    failures = Notes()
     for source in (source for kind in SOURCES if (source := kind(job)).is_needed()):
-        job.notes.warnings += filter(None, [source.terms])
+        if source.terms:
+            job.notes.warn(source.terms)
         if problem := _attempt(source):
-            failures.append(f"The {source.layer} from {source.title} could not be fetched. {problem} {source.by_hand}")
-        used += [] if problem else [source]
+            failures.warn(
+                Code.LAYER_NOT_FETCHED, layer=source.layer, source=source.title, problem=problem, by_hand=source.by_hand
+            )
+        else:
+            used.append(source)
         rows.append((source.layer, source.title, problem is None, source.licence))
-    for failure in failures:
-        job.notes.warn(failure)
+    job.notes.extend(failures)
     values = _about(job.place) | choose_wind(job)
     path = write_city_file(job, used)
     if "wind" not in job.found or not job.found.keys() & {"dsm", "footprints"}:
         lacking = "wind" if "wind" not in job.found else "buildings"
-        raise RunError(
-            "\n".join(
-                [f"{path} cannot be run yet, as it has no {lacking}. The same command resumes.", *failures, _UNTRIED]
-            )
-        )
-    notes = [
-        *job.notes.assumptions,
-        *["The same command tries the missing layers again."] * bool(failures),
-        f"Next: citywind run {shlex.quote(str(path))}",
-    ]
+        failures.warn(Code.SERVICES_UNTRIED)
+        problem = f"{path} cannot be run yet, as it has no {lacking}. The same command resumes."
+        raise RunError("\n".join([problem, *failures.warnings]))
+    job.notes.warn(Code.SERVICES_UNTRIED)
+    notes = job.notes.assumptions
+    if failures.notices:
+        notes.append("The same command tries the missing layers again.")
+    notes.append(f"Next: citywind run {shlex.quote(str(path))}")
     tables = {"sources": pd.DataFrame(rows, columns=["layer", "source", "fetched", "licence"])}
-    return Findings(
-        f"The data for {job.place.name}",
-        values | {"settings_file": str(path)},
-        tables,
-        notes,
-        [*job.notes.warnings, _UNTRIED],
-        _UNITS,
-    )
+    title = f"The data for {job.place.name}"
+    return Findings(title, values | {"settings_file": str(path)}, tables, notes, job.notes.warnings, _UNITS)
 
 
 @takes(DownloadOptions)
-def download(place: str | None = None, *, progress: bool = True, **settings: Any) -> Findings:
+def download(place: str | None = None, *, progress: bool | Listener = True, **settings: Any) -> Findings:
     """Fetch open data for a place, and write a city.toml for `run`.
 
     It has not yet run against the live services. A service that fails costs only its own layer, and the same call
@@ -174,7 +181,8 @@ def download(place: str | None = None, *, progress: bool = True, **settings: Any
     place
         A town, perhaps with its country, such as "Leeds, GB". Or else give `bounds` or `boundary`.
     progress
-        Whether to show progress bars on a terminal or in a notebook.
+        Whether to show progress bars on a terminal or in a notebook. Or else a function, which is called with the
+        name of the stage, the steps done and their total. It can stop the work by raising `Cancelled`.
     **settings
 
     Returns
@@ -188,19 +196,23 @@ def download(place: str | None = None, *, progress: bool = True, **settings: Any
     """
     options, known = checked(DownloadOptions, settings), [name for kind in SOURCES for name in kind.addresses]
     for name in (options.address or {}).keys() - known:
-        raise InputError(f"--address names no service '{name}'. {suggestion(name, known)}")
+        raise InputError(
+            Message("{--address} names no service '{name}'. {hint}", name=name, hint=suggestion(name, known))
+        )
     if options.try_services and (place or options.bounds or options.boundary or options.out or options.dry_run):
         raise InputError(
-            "--try-services uses samples of its own, and keeps nothing. Give it no place, --out or --dry-run."
+            Message(
+                "{--try-services} uses samples of its own, and keeps nothing. Give it no place, {--out} or {--dry-run}."
+            )
         )
-    with progress_bars(progress) as bars:
+    with reporting(progress) as reporter:
         if options.try_services:
-            return _try_services(options, bars)
+            return _try_services(options, reporter)
         folder = Path(options.out or "").expanduser().absolute()
-        job = Job(Place.of(place, options), options, folder, _last_years(options.years), bars)
+        job = Job(Place.of(place, options), options, folder, _last_years(options.years), reporter)
         if options.dry_run:
             return _dry_run(job)
         if not options.out:
-            raise InputError("There is no folder for the data. Name one with --out.")
+            raise InputError(Message("There is no folder for the data. Name one with {--out}."))
         with _claimed(job):
             return _fetch_all(job)

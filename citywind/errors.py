@@ -1,11 +1,12 @@
-"""The two errors that citywind explains to its user."""
+"""The errors that citywind explains to its user."""
 
 import difflib
 import re
 from collections.abc import Iterable
 
+from citywind.messages import Message
+
 _URL = re.compile(r"(?i)((?:https?|s3)://)(?:[^/\s]*@)?([^\s?]*)(?:\?\S*?(?=[.,:;)'\"]*(?:\s|$)))?")
-_FLAG = re.compile(r"(?<![^\s(])--(?P<name>[a-z][a-z-]*[a-z])(?: (?P<choice>m|dm|cm|ft|maps|water)\b)?")
 
 
 def redacted(text: str) -> str:
@@ -13,17 +14,14 @@ def redacted(text: str) -> str:
     return _URL.sub(r"\1\2", text)
 
 
-def _as_keyword(flag: re.Match[str]) -> str:
-    name = flag["name"].replace("-", "_")
-    return f'`{name}="{flag["choice"]}"`' if flag["choice"] else f"`{name}`"
-
-
 class _Explained(Exception):
-    """Messages are written with flags, which the command prints. In Python they name keywords."""
+    """`problem` says what is wrong. `advice` may say how to go on, for a caller that has none of its own."""
 
-    def __init__(self, message: str = "") -> None:
-        self.with_flags = redacted(message)
-        super().__init__(_FLAG.sub(_as_keyword, self.with_flags))
+    def __init__(self, problem: str | Message = "", advice: str = "") -> None:
+        self.problem = problem
+        whole = Message("{problem} {advice}" if advice else "{problem}", problem=problem, advice=advice)
+        self.with_flags = redacted(whole.with_flags)
+        super().__init__(redacted(whole.with_keywords))
 
 
 class InputError(_Explained, ValueError):
@@ -32,6 +30,10 @@ class InputError(_Explained, ValueError):
 
 class RunError(_Explained, RuntimeError):
     """The inputs were good, but the work could not be finished. Earlier results are whole."""
+
+
+class Cancelled(Exception):
+    """Raise it from a `progress` function to stop the work. Earlier results stay whole, and the same call resumes."""
 
 
 def suggestion(word: str, choices: Iterable[str]) -> str:

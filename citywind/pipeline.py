@@ -9,9 +9,9 @@ from citywind.inputs.settings_file import load_settings
 from citywind.maps.mapping import map_wind
 from citywind.models.interface import WindModel
 from citywind.outputs import writing
-from citywind.outputs.folder import atomic_write
-from citywind.outputs.summary import summarise
-from citywind.progress import progress_bars
+from citywind.outputs.folder import Draft, atomic_write
+from citywind.outputs.summarising import summarise
+from citywind.progress import Listener, reporting
 from citywind.results.results import Results, open_results
 from citywind.settings.run import Settings
 from citywind.settings.signatures import takes
@@ -24,7 +24,9 @@ if TYPE_CHECKING:
 
 
 @takes(Settings, keeps_objects=True)
-def run(settings_file: Settings | str | Path | None = None, /, *, progress: bool = True, **settings: Any) -> Results:
+def run(
+    settings_file: Settings | str | Path | None = None, /, *, progress: bool | Listener = True, **settings: Any
+) -> Results:
     """Map a city and assess its roofs.
 
     Raises `InputError` for a file or setting that cannot be used, and `RunError` if the work cannot be finished.
@@ -34,7 +36,8 @@ def run(settings_file: Settings | str | Path | None = None, /, *, progress: bool
     settings_file
         A TOML file or a `Settings`, which the keywords override.
     progress
-        Whether to show progress bars on a terminal or in a notebook.
+        Whether to show progress bars on a terminal or in a notebook. Or else a function, which is called with the
+        name of the stage, the steps done and their total. It can stop the work by raising `Cancelled`.
     **settings
 
     Returns
@@ -48,26 +51,31 @@ def run(settings_file: Settings | str | Path | None = None, /, *, progress: bool
     25.0
     """
     chosen = load_settings(settings_file, settings)
-    out, cache = writing.destination(chosen), Cache.of(chosen)
-    with progress_bars(progress) as bars:
-        bars.add_task("Checking the inputs", total=None)
-        known = cache.finished() or _survey_inputs(chosen)
-        conditions = read_conditions(chosen, known.cells, known.assumed_crs)
-
-    with atomic_write(out) as draft, running(draft.scratch, chosen.workers, chosen.scheduler, progress) as runner:
-        measured = known if isinstance(known, MeasuredCity) else _measure_city(known, cache, runner)
-        model, maps = map_wind(measured, conditions, cache, draft.folder, runner)
-        if chosen.masts:
-            with runner.stage("Correcting it by the masts"):
-                conditions = corrected_by_masts(conditions, model, chosen.masts)
-            model, maps = map_wind(measured, conditions, cache, draft.folder, runner)
-        measured.notes.extend(conditions.notes)
-        roofs = None if chosen.only == "maps" else _assess_roofs(model, conditions, cache, draft.scratch, runner)
-        summary = summarise(model, maps, roofs, conditions, chosen, measured.notes)
-        writing.Files(draft, summary, model.city, maps, chosen).write(roofs, conditions.boundary, runner)
-        draft.publish(summary | {"seconds": runner.seconds})
-        cache.drop_others()
+    out = writing.destination(chosen)
+    with reporting(progress) as reporter:
+        with reporter.stage("Checking the inputs"):
+            cache = Cache.of(chosen)
+            known = cache.finished() or _survey_inputs(chosen)
+            conditions = read_conditions(chosen, known.cells, known.assumed_crs)
+        with atomic_write(out) as draft, running(draft.scratch, chosen.workers, chosen.scheduler, reporter) as runner:
+            measured = known if isinstance(known, MeasuredCity) else _measure_city(known, cache, runner)
+            _answer(measured, conditions, cache, draft, runner)
+            cache.drop_others()
     return open_results(out)
+
+
+def _answer(measured: MeasuredCity, conditions: Conditions, cache: Cache, draft: Draft, runner: Runner) -> None:
+    settings = cache.settings
+    model, maps = map_wind(measured, conditions, cache, draft.folder, runner)
+    if settings.masts:
+        with runner.stage("Correcting it by the masts"):
+            conditions = corrected_by_masts(conditions, model, settings.masts)
+        model, maps = map_wind(measured, conditions, cache, draft.folder, runner)
+    measured.notes.extend(conditions.notes)
+    roofs = None if settings.only == "maps" else _assess_roofs(model, conditions, cache, draft.scratch, runner)
+    summary = summarise(model, maps, roofs, conditions, settings, measured.notes)
+    writing.Files(draft, summary, model.city, maps).write(roofs, conditions.boundary, runner)
+    draft.publish(summary.to_json() | {"seconds": runner.seconds})
 
 
 # These stages import late, so that maps from finished tiles never load the compiler or the LiDAR readers.

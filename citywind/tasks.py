@@ -1,9 +1,9 @@
 """Running one function over many tiles, on local threads or on a dask.distributed cluster."""
 
 import ctypes
-import operator
 import os
 import socket
+import threading
 import time
 import warnings
 from collections.abc import Callable, Iterator, Sequence
@@ -17,9 +17,12 @@ from typing import Any
 from rasterio.errors import NotGeoreferencedWarning
 
 from citywind.errors import InputError, RunError
-from citywind.progress import progress_bars
+from citywind.messages import Message
+from citywind.progress import Progress, Stage, stop_this_thread_on
 
-_CONNECT_SECONDS, _WORKER_SECONDS = 10, 60
+_CONNECT_SECONDS = 10
+_WORKER_SECONDS = 60
+_REPORT_SECONDS = 0.25
 
 
 def _usable_cores() -> int:
@@ -38,65 +41,78 @@ def _on_shared_disk(folder: Path, task: Callable[[], Any]) -> Any:
     return task()
 
 
+def _collect(futures: Sequence[Any], stage: Stage) -> list[Any]:
+    """The results of a thread pool's or of dask's futures, in order. The stage is reported while they are awaited."""
+    results = []
+    for future in futures:
+        while not future.done():
+            with suppress(TimeoutError):
+                future.exception(timeout=_REPORT_SECONDS)
+                break
+            stage.report()
+        results.append(future.result())
+        stage.report(len(results))
+    return results
+
+
 @dataclass
 class Runner:
-    """Runs the stages, shows their progress and keeps their times."""
+    """Runs the stages, reports their progress and keeps their times."""
 
     folder: Path
     workers: int
     client: Any
-    bars: Any
+    progress: Progress
     seconds: dict[str, float] = field(default_factory=dict)
 
     @contextmanager
-    def stage(self, title: str, steps: int | None = None) -> Iterator[Callable[[], None]]:
-        """Yields a function to call after each step."""
-        start, bar = time.perf_counter(), self.bars.add_task(title, total=steps)
-        yield partial(self.bars.advance, bar)
-        self.bars.update(bar, total=steps or 1, completed=steps or 1)
+    def stage(self, title: str, steps: int = 1) -> Iterator[Stage]:
+        """A stage whose time is kept."""
+        start = time.perf_counter()
+        with self.progress.stage(title, steps) as stage:
+            yield stage
         self.seconds[title] = round(time.perf_counter() - start, 3)
 
     def each(self, title: str, tasks: Sequence[Callable[[], Any]], is_local: bool = False) -> list[Any]:
-        """The tasks' results, in order. They hold no more than paths and windows, and return little.
+        """Runs the tasks, and gives their results in order. A task holds only paths and windows, and returns little.
 
         Tasks that share this process's memory or its temporary files must be local.
         """
         if not tasks:
             return []
-        with self.stage(title, len(tasks)) as advance:
-            return (
-                self._on_cluster(tasks, advance) if self.client and not is_local else self._on_threads(tasks, advance)
-            )
+        with self.stage(title, len(tasks)) as stage:
+            return self._on_cluster(tasks, stage) if self.client and not is_local else self._on_threads(tasks, stage)
 
-    def _on_threads(self, tasks: Sequence[Callable[[], Any]], advance: Callable[[], None]) -> list[Any]:
-        results = []
-        # Leaving the pool waits for it, so that no task is still writing when a failed run tidies up.
-        with warnings.catch_warnings(), ThreadPoolExecutor(self.workers) as pool:
-            # rasterio hides this about its own scratch rasters, but in a way that threads undo.
+    def _on_threads(self, tasks: Sequence[Callable[[], Any]], stage: Stage) -> list[Any]:
+        stop = threading.Event()
+        pool = ThreadPoolExecutor(self.workers, initializer=stop_this_thread_on, initargs=(stop,))
+        with warnings.catch_warnings():
+            # rasterio hides this warning about its scratch rasters, but in a way that threads undo.
             warnings.simplefilter("ignore", NotGeoreferencedWarning)
-            for result in pool.map(operator.call, tasks):  # a failure cancels those that have not begun
-                results.append(result)
-                advance()
+            try:
+                results = _collect([pool.submit(task) for task in tasks], stage)
+            finally:
+                stop.set()
+                pool.shutdown(cancel_futures=True)  # it waits, so that no task is writing when a failed run tidies up
         _return_free_memory()
         return results
 
-    def _on_cluster(self, tasks: Sequence[Callable[[], Any]], advance: Callable[[], None]) -> list[Any]:
+    def _on_cluster(self, tasks: Sequence[Callable[[], Any]], stage: Stage) -> list[Any]:
         from concurrent.futures import CancelledError
 
         from dask.delayed import delayed
-        from distributed import KilledWorker, as_completed
+        from distributed import KilledWorker
 
         graph = [delayed(partial(_on_shared_disk, self.folder, task), name="tile", pure=False)() for task in tasks]
-        futures = self.client.compute(graph)
         try:
-            for future in as_completed(futures, loop=self.client.loop):
-                future.result()
-                advance()
-            return self.client.gather(futures)
+            return _collect(self.client.compute(graph), stage)
         except (KilledWorker, CancelledError) as error:
             raise RunError(
-                f"The cluster could not finish a tile ({error}). Check its memory, or lower --tile, and run again: "
-                "finished tiles are kept."
+                Message(
+                    "The cluster could not finish a tile ({error}). Check its memory, or lower {--tile}, and run "
+                    "again: finished tiles are kept.",
+                    error=error,
+                )
             ) from None
 
 
@@ -123,7 +139,7 @@ def _connected(address: str | None) -> Iterator[Any]:
 
 
 @contextmanager
-def running(folder: Path, workers: int | None, scheduler: str | None, show_progress: bool) -> Iterator[Runner]:
+def running(folder: Path, workers: int | None, scheduler: str | None, progress: Progress) -> Iterator[Runner]:
     """Yields a Runner on local threads, or on the `scheduler`'s cluster, whose workers must see `folder`."""
-    with _connected(scheduler) as client, progress_bars(show_progress) as bars:
-        yield Runner(folder, workers or _usable_cores(), client, bars)
+    with _connected(scheduler) as client:
+        yield Runner(folder, workers or _usable_cores(), client, progress)

@@ -1,24 +1,33 @@
-"""Every building's one estimate, gathered from the tiles, or the reason why it has none."""
+"""Each building's one estimate, gathered from the tiles and appraised, or the reason why it has none."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
-import pandas as pd
 import pyarrow as pa
-import pyarrow.compute as pc
 import shapely
 
 from citywind.array_files import map_array
-from citywind.assessment.verdicts import NO_ROOF, REASONS, VERDICT_OF
+from citywind.assessment.columns import in_order
+from citywind.assessment.verdicts import Status
 from citywind.grid import Grid
 from citywind.inputs.footprints.labels import SOURCE_PREFIX
-from citywind.models.sites import GRADE, OFF_CENTRE, OWNED, SCORE, STANDING, VALID
-from citywind.store.footprint_rows import boxes_of
+from citywind.models.sites import PIXEL_COUNTS
+from citywind.store.footprint_rows import boxes_of, is_label
 
-OK, ORDER = "ok", "input_order"
+ORDER = "input_order"
 _RESERVED = ("name", "address", "geometry", "geom", "fid", "bbox", ORDER)
 _LEAST_STANDING = 0.3  # of a footprint: with less, what stands is a tree or a neighbour
+
+
+class _Gathered(NamedTuple):
+    """What the tiles found of some buildings. `best` has a tile's record for each of the rows `with_site`."""
+
+    pixels: dict[str, np.ndarray]  # by the names of PIXEL_COUNTS
+    covers_a_pixel: np.ndarray
+    with_site: np.ndarray
+    best: np.ndarray
 
 
 def inside(shapes: np.ndarray, x: np.ndarray, y: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
@@ -26,35 +35,38 @@ def inside(shapes: np.ndarray, x: np.ndarray, y: np.ndarray) -> tuple[np.ndarray
     return tuple(shapely.STRtree(shapely.points(x + 1e-6, y - 1e-6)).query(shapes, "contains"))
 
 
+def _taken(records: np.ndarray, rows: np.ndarray) -> np.ndarray:
+    """The same as `records[rows]`. Numpy copies plain bytes many times faster than it copies fields."""
+    return np.asarray(records).view(f"V{records.itemsize}")[rows].view(records.dtype)
+
+
 def _records_of(path: Path, keys: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """Which of the buildings a tile holds, and its records of them."""
     records = map_array(path)
-    theirs = np.append(records["key"], np.iinfo(np.int64).max)
-    places = np.searchsorted(theirs, keys)
-    rows = np.flatnonzero(theirs[places] == keys)
-    return rows, np.asarray(records).view(f"V{records.itemsize}")[places[rows]].view(records.dtype)
+    tile_keys = np.append(records["key"], np.iinfo(np.int64).max)
+    places = np.searchsorted(tile_keys, keys)
+    rows = np.flatnonzero(tile_keys[places] == keys)
+    return rows, _taken(records, places[rows])
 
 
-def _gather(files: Iterable[Path], keys: np.ndarray) -> tuple[np.ndarray, np.ndarray, pd.DataFrame]:
-    """Per building: its pixel counts, whether it covers a pixel, and the best of its tiles' estimates."""
-    pixels, covers_a_pixel = np.zeros((len(keys), STANDING + 1), np.int64), np.zeros(len(keys), bool)
-    by_tile = [_records_of(path, keys) for path in files]
-    for rows, records in by_tile:
-        pixels[rows] += records["found"][:, : STANDING + 1]
-        covers_a_pixel[rows] |= records["covers_a_pixel"]
-    rows, records = map(np.concatenate, zip(*by_tile, strict=True))
-    off_centre, score, grade = records["found"][:, [OFF_CENTRE, SCORE, GRADE]].T
-    # Only a building that lies across tiles has more than one estimate to choose from.
-    has_top = np.flatnonzero(grade > 0)
-    is_shared = np.bincount(rows[has_top], minlength=len(keys))[rows[has_top]] > 1
-    rivals = has_top[is_shared]
-    rivals = rivals[
-        np.lexsort([sort_key[rivals] for sort_key in (records["x"], -records["y"], off_centre, -score, -grade)])
-    ]
-    chosen = np.concatenate([has_top[~is_shared], rivals[np.unique(rows[rivals], return_index=True)[1]]])
-    names = list(records.dtype.names or ())
-    best = pd.DataFrame({name: records[name][chosen] for name in names[names.index("x") :]}, rows[chosen])
-    return pixels, covers_a_pixel, best.astype(dict.fromkeys(best.select_dtypes(bool), "boolean"))
+def _best_of_each(rows: np.ndarray, records: np.ndarray) -> np.ndarray:
+    """The positions of the best record of each row. Only a building that lies across tiles has more than one."""
+    sites, columns = records["site"], records["columns"]
+    with_site = np.flatnonzero(sites["grade"] > 0)
+    is_shared = np.bincount(rows[with_site])[rows[with_site]] > 1
+    rivals = with_site[is_shared]
+    sort_keys = columns["x"], -columns["y"], sites["off_centre"], -sites["score"], -sites["grade"]
+    rivals = rivals[np.lexsort([sort_key[rivals] for sort_key in sort_keys])]
+    _, firsts = np.unique(rows[rivals], return_index=True)
+    return np.concatenate([with_site[~is_shared], rivals[firsts]])
+
+
+def _gather(files: Iterable[Path], keys: np.ndarray) -> _Gathered:
+    rows, records = map(np.concatenate, zip(*(_records_of(path, keys) for path in files), strict=True))
+    pixels = {name: np.bincount(rows, records["site"][name], len(keys)) for name in PIXEL_COUNTS}
+    covers_a_pixel = np.bincount(rows, records["covers_a_pixel"], len(keys)) > 0
+    chosen = _best_of_each(rows, records)
+    return _Gathered(pixels, covers_a_pixel, rows[chosen], _taken(records, chosen))
 
 
 def _on_any(tiles: list[Grid], x: np.ndarray, y: np.ndarray) -> np.ndarray:
@@ -64,52 +76,75 @@ def _on_any(tiles: list[Grid], x: np.ndarray, y: np.ndarray) -> np.ndarray:
     return found
 
 
-def gather_buildings(rows: pa.Table, files: dict[Grid, Path], boundary: np.ndarray | None) -> pa.Table:
-    """The estimates of some of the store's buildings, from the tiles around them, with `rank` still empty.
-
-    x and y are the turbine's, `geometry` is the outline as WKB, and ORDER gives the order of the source.
-    """
-    pixels, covers_a_pixel, estimates = _gather(files.values(), rows["keys"].to_numpy())
-    table, (owned, valid, standing) = estimates.reindex(range(len(rows))), pixels[:, [OWNED, VALID, STANDING]].T
-    boxes = boxes_of(rows)
-    area, heights, is_extruded = (rows[name].to_numpy() for name in ("areas", "heights", "is_extruded"))
-    x, y = (
-        table[axis].fillna(pd.Series((boxes[:, n] + boxes[:, n + 2]) / 2)).to_numpy() for n, axis in enumerate("xy")
-    )
-
-    is_on_a_tile = (owned == 0) & _on_any(list(files), x, y)
+def _statuses(rows: pa.Table, gathered: _Gathered, tiles: list[Grid], boundary: np.ndarray | None) -> np.ndarray:
+    """Each building's `Status`. Of several faults, the first that is listed here counts."""
+    west, south, east, north = boxes_of(rows).T
+    x, y = (west + east) / 2, (south + north) / 2
+    x[gathered.with_site] = gathered.best["columns"]["x"]
+    y[gathered.with_site] = gathered.best["columns"]["y"]
     is_wanted = np.full(len(rows), boundary is None)
     if boundary is not None:
         is_wanted[inside(boundary, x, y)[1]] = True
-    reasons = {
-        "no outline": area == 0,
-        "outside the boundary": ~is_wanted,
-        "underground": rows["is_underground"].to_numpy(),
-        "no height": np.isnan(heights),
-        "under another footprint": is_on_a_tile & covers_a_pixel,
-        "too small for a pixel": is_on_a_tile,
-        "under 2 m": is_extruded & (heights < 2),
-        "too small for the pixels": is_extruded & (valid > 0) & (standing < _LEAST_STANDING * valid),
-        "outside the LiDAR": valid == 0,
-        "not in the LiDAR: built after it, or under 2 m": standing < _LEAST_STANDING * valid,
-        NO_ROOF: table["x"].isna().to_numpy(),
+    heights = rows["heights"].to_numpy()
+    is_extruded = rows["is_extruded"].to_numpy()
+    valid = gathered.pixels["valid"]
+    is_fallen = gathered.pixels["standing"] < _LEAST_STANDING * valid
+    lost_its_pixels = (gathered.pixels["owned"] == 0) & _on_any(tiles, x, y)
+    faults = {
+        Status.NO_OUTLINE: rows["areas"].to_numpy() == 0,
+        Status.OUTSIDE_BOUNDARY: ~is_wanted,
+        Status.UNDERGROUND: rows["is_underground"].to_numpy(),
+        Status.NO_HEIGHT: np.isnan(heights),
+        Status.UNDER_ANOTHER: lost_its_pixels & gathered.covers_a_pixel,
+        Status.SMALLER_THAN_A_PIXEL: lost_its_pixels,
+        Status.TOO_LOW: is_extruded & (heights < 2),
+        Status.LONE_PIXEL: is_extruded & (valid > 0) & is_fallen,
+        Status.OUTSIDE_LIDAR: valid == 0,
+        Status.NOT_IN_LIDAR: is_fallen,
+        Status.NO_ROOF: np.bincount(gathered.with_site, minlength=len(rows)) == 0,
     }
-    status = np.select(list(reasons.values()), range(1, len(reasons) + 1), 0)
-    reason = pa.array(table.pop("verdict_reason").fillna(0).to_numpy(int), mask=status > 0)
+    return np.select(list(faults.values()), list(faults), Status.OK).astype(np.int8)
+
+
+def _labels(rows: pa.Table, ours: Iterable[str]) -> dict[str, pa.ChunkedArray]:
+    """The name, the address and the user's columns. One whose name clashes with ours keeps its prefix."""
+    taken = {name.lower() for name in (*ours, *_RESERVED)}
+    labels = {}
+    for name in filter(is_label, rows.column_names):
+        plain = name.removeprefix(SOURCE_PREFIX)
+        labels[name if plain.lower() in taken else plain] = rows[name]
+    return labels
+
+
+def gather_buildings(
+    rows: pa.Table,
+    files: dict[Grid, Path],
+    boundary: np.ndarray | None,
+    appraised: Callable[[np.ndarray], dict[str, np.ndarray]],
+) -> tuple[pa.Table, list[str]]:
+    """The results for some of the store's buildings, from the tiles around them, and the names of the estimates.
+
+    `rank` is still empty. `appraised` gives the energy, the money and the verdict, from the tiles' records. x and y
+    are the turbine's, `geometry` is the outline as WKB, and ORDER gives the order of the source.
+    """
+    gathered = _gather(files.values(), rows["keys"].to_numpy())
+    statuses = _statuses(rows, gathered, list(files), boundary)
+    stored = gathered.best["columns"]
+    estimates = {name: stored[name] for name in stored.dtype.names or ()} | appraised(gathered.best)
+    positions = np.zeros(len(rows), int)
+    positions[gathered.with_site] = np.arange(len(gathered.with_site))
+    place_of_row = pa.array(positions, mask=statuses != Status.OK)
+    columns = {name: pa.array(estimates[name], from_pandas=True).take(place_of_row) for name in in_order(estimates)}
     columns = {
         "id": rows["id"],
-        "area": area,
-        **{name: pc.if_else(status > 0, None, pa.array(values)) for name, values in table.items()},
-        "verdict": pa.array(VERDICT_OF).take(reason),
-        "verdict_reason": pa.array(REASONS).take(reason),
+        "area": rows["areas"],
+        **columns,
         "rank": pa.nulls(len(rows), pa.int32()),
-        "status": pa.array([OK, *reasons]).take(status),
+        "status": statuses,
     }
-    taken = {name.lower() for name in (*columns, *_RESERVED)}
-    for name in rows.column_names[rows.schema.get_field_index("id") + 1 :]:
-        plain = name.removeprefix(SOURCE_PREFIX)
-        columns[name if plain.lower() in taken else plain] = rows[name]
+    boxes = boxes_of(rows)
     bbox = pa.StructArray.from_arrays(
-        list(boxes.T), ["xmin", "ymin", "xmax", "ymax"], mask=pa.array(np.isnan(boxes[:, 0]))
+        list(boxes.T), ["xmin", "ymin", "xmax", "ymax"], mask=pa.array(np.isnan(boxes).any(axis=1))
     )
-    return pa.table(columns | {ORDER: rows["keys"], "bbox": bbox, "geometry": rows["geometry"]})
+    columns |= _labels(rows, columns) | {ORDER: rows["keys"], "bbox": bbox, "geometry": rows["geometry"]}
+    return pa.table(columns), list(estimates)

@@ -10,8 +10,10 @@ import numpy as np
 from citywind.errors import InputError
 from citywind.inputs.conditions import Conditions
 from citywind.inputs.crs import outside_error
+from citywind.inputs.wind.masts import MastCorrection
 from citywind.models.city import City
 from citywind.models.interface import Hubs, WindModel
+from citywind.notices.codes import Code
 from citywind.physics.correction import MastResiduals, fit_correction, left_out_factors
 
 _MEASURING_ERROR = 0.04  # of a mast's long-term mean
@@ -49,22 +51,19 @@ def corrected_by_masts(conditions: Conditions, model: WindModel, source: str) ->
     fit = partial(fit_correction, prior=model.shared_error)
     correction = fit(residuals)
     left_out = modelled * left_out_factors(residuals, fit) if len(masts) > 1 else None
-    account: dict[str, Any] = {
-        "count": len(masts),
-        "factor": round(correction.city_factor, 4),
-        "local_reach": correction.reach,
-        "error_before": round(float(np.abs(modelled - measured).mean()), 3),
-        "leave_one_out_error": None if left_out is None else round(float(np.abs(left_out - measured).mean()), 3),
-        "shared_error": round(max(correction.shared_error, min(_LEAST_SHARED_ERROR, correction.prior)), 4),
-        "sites": masts.assign(
-            before=modelled.round(3), left_out=left_out if left_out is None else left_out.round(3)
-        ).to_dict("records"),
-    }
-    if len(masts) > 1 and account["leave_one_out_error"] > account["error_before"]:
+    sites = masts.assign(before=modelled.round(3), left_out=None if left_out is None else left_out.round(3))
+    account = MastCorrection(
+        count=len(masts),
+        factor=round(correction.city_factor, 4),
+        local_reach=correction.reach,
+        error_before=round(float(np.abs(modelled - measured).mean()), 3),
+        leave_one_out_error=None if left_out is None else round(float(np.abs(left_out - measured).mean()), 3),
+        shared_error=round(max(correction.shared_error, min(_LEAST_SHARED_ERROR, correction.prior)), 4),
+        sites=sites.to_dict("records"),
+    )
+    if not account.is_confirmed:
         conditions.notes.warn(
-            "Correcting by the masts makes the error at a mast that is left out worse: "
-            f"{account['leave_one_out_error']:.2f} m/s, against {account['error_before']:.2f} m/s before. "
-            "The masts disagree, so the range is not narrowed. Check their places, heights and speeds."
+            Code.MASTS_DISAGREE, error_after=account.leave_one_out_error, error_before=account.error_before
         )
     x, y = model.city.cells.centres()
     regional = conditions.climate.regional_speed * correction.factors(x + 1j * y)

@@ -12,6 +12,7 @@ from citywind.array_files import load_array
 from citywind.assessment.buildings import ORDER
 from citywind.assessment.ranking import load_ranks
 from citywind.disk import replacing
+from citywind.progress import stop_if_cancelled
 from citywind.store.footprints import KEYS_PER_FILE, SQUARE, z_order
 
 
@@ -33,6 +34,7 @@ class Part:
 
     def read(self) -> pa.Table:
         """The square's buildings, with their ranks filled in."""
+        stop_if_cancelled()
         with pa.memory_map(str(self.path)) as source:
             table = pa.ipc.open_file(source).read_all()
         ranks = load_ranks(self.sort_keys, len(table))

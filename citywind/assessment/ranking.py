@@ -1,6 +1,7 @@
 """Ranking any number of buildings: by energy, then by wind, then by how open they are, then as in the source.
 
-Each part leaves its buildings' merits on disk in order. They are merged a band of merit at a time.
+It is an external merge sort. Each square of ground leaves its sort keys on disk, in order. They are then merged one
+band of energies at a time.
 """
 
 import itertools
@@ -16,53 +17,63 @@ from citywind.disk import replacing
 
 _MOST_IN_A_BAND = 500_000
 _SAMPLE_STRIDE = 100
-# Complex numbers sort by their real part and then by the other, so one of them holds both energy and wind.
+# Energy and speed are negated, so that the best building sorts first. Bands are cut by both, as many energies are 0.
+_BAND_KEY = np.dtype([("minus_energy", float), ("minus_speed", float)])
 _SORT_KEY = np.dtype(
-    [("demerit", complex), ("blocked", float), ("order", np.int64), ("row", np.int32), ("rank", np.int32)]
+    [("band", _BAND_KEY), ("blocked", float), ("order", np.int64), ("row", np.int32), ("rank", np.int32)]
 )
 
 
 def _best_first(sort_keys: np.ndarray) -> np.ndarray:
-    return np.lexsort((sort_keys["order"], sort_keys["blocked"], sort_keys["demerit"].imag, sort_keys["demerit"].real))
+    band = sort_keys["band"]
+    return np.lexsort((sort_keys["order"], sort_keys["blocked"], band["minus_speed"], band["minus_energy"]))
 
 
 def save_sort_keys(path: Path, buildings: pa.Table) -> np.ndarray:
-    """Returns a sample of them, for `rank_parts`."""
-    energy, speed, blocked, order = (
-        buildings[name].to_numpy() for name in ("annual_energy", "wind_speed", "blocked_share", ORDER)
-    )
-    rows = np.flatnonzero(np.isfinite(speed))
+    """Writes the sort keys of one square's buildings, best first. Returns a sample of them, for `rank_parts`."""
+    rows = np.flatnonzero(buildings["wind_speed"].is_valid())
     sort_keys = np.zeros(len(rows), _SORT_KEY)
-    sort_keys["demerit"], sort_keys["row"] = -energy[rows] - 1j * speed[rows], rows
-    sort_keys["blocked"], sort_keys["order"] = blocked[rows], order[rows]
+    sort_keys["row"] = rows
+    sort_keys["band"]["minus_energy"] = -buildings["annual_energy"].to_numpy()[rows]
+    sort_keys["band"]["minus_speed"] = -buildings["wind_speed"].to_numpy()[rows]
+    sort_keys["blocked"] = buildings["blocked_share"].to_numpy()[rows]
+    sort_keys["order"] = buildings[ORDER].to_numpy()[rows]
     sort_keys = sort_keys[_best_first(sort_keys)]
     with replacing(path) as partial:
         np.save(partial, sort_keys)
-    return sort_keys["demerit"][::_SAMPLE_STRIDE].copy()
+    return sort_keys["band"][::_SAMPLE_STRIDE].copy()
+
+
+def _band_edges(path: Path, limits: np.ndarray) -> list[int]:
+    bands = map_array(path)["band"]
+    return [0, *np.searchsorted(bands, limits), len(bands)]
 
 
 def rank_parts(paths: Sequence[Path], samples: Sequence[np.ndarray], built: float) -> float:
-    """Fills in the ranks. Returns the kWh of the `built` best, of which the last may be a fraction."""
+    """Fills in the ranks. Returns the yearly kWh of the `built` best sites, of which the last may be a fraction."""
     stride = _MOST_IN_A_BAND // _SAMPLE_STRIDE
-    limits = np.unique(np.sort(np.concatenate([[], *samples]))[stride::stride])
-    cuts = np.array(
-        [[0, *np.searchsorted(demerits := load_array(path)["demerit"], limits), len(demerits)] for path in paths], int
-    ).reshape(len(paths), len(limits) + 2)
-    ranked, energy = 0, 0.0
-    for starts, stops in itertools.pairwise(cuts.T):
-        slices = [(paths[part], slice(starts[part], stops[part])) for part in np.flatnonzero(stops > starts).tolist()]
-        sort_keys = np.concatenate([np.empty(0, _SORT_KEY), *(map_array(path)[span].copy() for path, span in slices)])
+    limits = np.unique(np.sort(np.concatenate(samples))[stride::stride])
+    edges = np.array([_band_edges(path, limits) for path in paths])
+    ranked = 0
+    energy = 0.0
+    for starts, stops in itertools.pairwise(edges.T):
+        spans = {paths[part]: slice(starts[part], stops[part]) for part in np.flatnonzero(stops > starts).tolist()}
+        sort_keys = np.concatenate(
+            [np.empty(0, _SORT_KEY), *(map_array(path)[span].copy() for path, span in spans.items())]
+        )
         ranks = np.empty(len(sort_keys), np.int32)
         ranks[_best_first(sort_keys)] = ranked + 1 + np.arange(len(sort_keys))
         ranked += len(sort_keys)
-        energy -= sort_keys["demerit"].real @ np.clip(built + 1 - ranks, 0, 1)
-        for path, span in slices:
-            map_array(path, "r+")["rank"][span], ranks = np.split(ranks, [span.stop - span.start])
+        energy -= sort_keys["band"]["minus_energy"] @ np.clip(built + 1 - ranks, 0, 1)
+        for path, span in spans.items():
+            of_this_part, ranks = np.split(ranks, [span.stop - span.start])
+            map_array(path, "r+")["rank"][span] = of_this_part
     return float(energy)
 
 
 def load_ranks(path: Path, count: int) -> np.ndarray:
-    """For each row of the part; 0 where it has none."""
-    sort_keys, ranks = load_array(path), np.zeros(count, np.int32)
+    """The rank of each of a square's `count` buildings, or 0 where it has none."""
+    sort_keys = load_array(path)
+    ranks = np.zeros(count, np.int32)
     ranks[sort_keys["row"]] = sort_keys["rank"]
     return ranks

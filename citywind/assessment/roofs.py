@@ -11,15 +11,19 @@ import pyarrow as pa
 import shapely
 
 from citywind.array_files import Archive
-from citywind.assessment.buildings import OK, gather_buildings
+from citywind.assessment.appraisal import Prices, appraise
+from citywind.assessment.buildings import gather_buildings
 from citywind.assessment.counts import ESTIMATES, count_table
 from citywind.assessment.parts import Buildings, Part
 from citywind.assessment.ranking import rank_parts, save_sort_keys
+from citywind.assessment.site_wind import SiteWind
 from citywind.assessment.tile_assessment import RoofJob, assess_tile
 from citywind.assessment.totals import Totals
+from citywind.assessment.verdicts import Status
 from citywind.grid import Grid, buffer, touching
 from citywind.inputs.conditions import Conditions
 from citywind.models.interface import WindModel
+from citywind.progress import stop_if_cancelled
 from citywind.settings.run import counted_speeds
 from citywind.store.cache import Cache
 from citywind.store.footprints import Footprints
@@ -49,6 +53,7 @@ class Roofs:
     def speeds(self, best_first: bool = False) -> Iterator[tuple[Grid, np.ndarray, np.ndarray]]:
         """Each tile with the flat indices of its roof pixels and their speeds: in reading order, or best first."""
         for tile in sorted(self.speed_files, key=self._best_rank_on) if best_first else self.speed_files:
+            stop_if_cancelled()
             with Archive(self.speed_files[tile]) as stored:
                 yield tile, stored["pixels"], stored["speeds"]
 
@@ -68,18 +73,23 @@ def _count(job: RoofJob, tiles: list[Grid], totals: Totals, names: list[str]) ->
     return [city, *(pd.DataFrame({"area": n + 1, "name": names[n], **table}) for n, table in enumerate(areas))]
 
 
+def _appraised(job: RoofJob, records: np.ndarray) -> dict[str, np.ndarray]:
+    columns = records["columns"]
+    speeds = np.ascontiguousarray(records["speeds"])
+    wind = SiteWind(job.model.city.rose, speeds, columns["wind_speed_low"], columns["wind_speed_high"])
+    return appraise(wind, job.curve, columns["mast_height"], Prices.of(job.settings)).columns()
+
+
 def _gather_part(job: RoofJob, part: Part, tiles: list[Grid]) -> tuple[Totals, np.ndarray, pa.Schema]:
-    footprints, boundary = Footprints(job.cache.buildings), None
+    boundary = None
     if job.boundary:
         boundary = shapely.from_wkb(pd.read_feather(job.boundary / _SHAPES)["outline"].to_numpy(object))
-    rows = footprints.buildings(part.entries)
-    buildings = gather_buildings(rows, {tile: job.sites_file(tile) for tile in tiles}, boundary)
+    rows = Footprints(job.cache.buildings).buildings(part.entries)
+    files = {tile: job.sites_file(tile) for tile in tiles}
+    buildings, estimated = gather_buildings(rows, files, boundary, partial(_appraised, job))
     part.write(buildings)
-    return (
-        Totals.of(buildings, job.model, job.settings, boundary),
-        save_sort_keys(part.sort_keys, buildings),
-        buildings.schema,
-    )
+    totals = Totals.of(buildings, estimated, job.model, job.settings, boundary)
+    return totals, save_sort_keys(part.sort_keys, buildings), buildings.schema
 
 
 def _gather(job: RoofJob, tiles: list[Grid], runner: Runner) -> tuple[Buildings, Totals, float]:
@@ -94,7 +104,7 @@ def _gather(job: RoofJob, tiles: list[Grid], runner: Runner) -> tuple[Buildings,
     sums, samples, schemas = zip(*runner.each("Gathering buildings", tasks), strict=True)
     totals = Totals.joined(sums)
     with runner.stage("Ranking buildings"):
-        built = totals.statuses[OK] * job.settings.best_share / 100
+        built = totals.statuses[Status.OK] * job.settings.best_share / 100
         best_energy = rank_parts([part.sort_keys for part in parts], samples, built)
     return Buildings(parts, schemas[0], bool(footprints.index["parted"].any())), totals, best_energy
 

@@ -7,14 +7,14 @@ import numpy as np
 
 from citywind.assessment.blocking import blocked_sectors
 from citywind.assessment.counts import speed_bins
-from citywind.assessment.yields import hub_estimates, mast_height
+from citywind.assessment.site_wind import mast_height, wind_columns
 from citywind.disk import replacing
 from citywind.grid import Grid
 from citywind.models.interface import RoofWind, Siting, WindModel
-from citywind.models.sites import COL, ROW
 from citywind.physics.energy import PowerCurve
 from citywind.physics.energy_tables import energy_tables
 from citywind.physics.gusts import GustCurve
+from citywind.progress import stop_if_cancelled
 from citywind.settings.run import Settings, counted_speeds
 from citywind.store.cache import Cache
 from citywind.store.footprints import Footprints
@@ -75,39 +75,49 @@ def _roof_arrays(job: RoofJob, tile: Grid, wind: RoofWind) -> dict[str, np.ndarr
     }
 
 
-def _building_records(job: RoofJob, buildings: BuildingLabels, roofs: RoofWind, masts: np.ndarray) -> np.ndarray:
-    """By key, each building's pixel counts in this tile, and an estimate at its best pixel here if it has one."""
-    city, hubs, found, has_top = job.model.city, roofs.hubs, roofs.sites, roofs.with_site
-    columns = {
-        "x": hubs.x,
-        "y": hubs.y,
-        "roof_height": hubs.roofs,
-        "mast_height": masts[has_top],
-        "hub_height": hubs.heights,
-    }
-    columns |= hub_estimates(city, hubs, roofs.at_hubs, job.curve, job.gust_curve, job.settings)
-    places = found[has_top, ROW], found[has_top, COL], hubs.grounds + hubs.roofs + masts[has_top]
-    blocked = blocked_sectors(buildings.surface, buildings.labels, *places, buildings.window.pixel, city.rose.sectors)
+def _as_records(fields: dict[str, np.ndarray]) -> np.ndarray:
+    count = len(next(iter(fields.values())))
+    records = np.empty(count, [(name, values.dtype, values.shape[1:]) for name, values in fields.items()])
+    for name, values in fields.items():
+        records[name] = values
+    return records
+
+
+def _building_records(job: RoofJob, buildings: BuildingLabels, roofs: RoofWind) -> np.ndarray:
+    """A record for each building on the tile, sorted by `key`.
+
+    `site` has what the search found. If it found a best pixel, `speeds` has the wind there by sector, and `columns`
+    has the results that describe that wind.
+    """
+    city, hubs = job.model.city, roofs.hubs
+    columns = wind_columns(city, hubs, roofs.at_hubs, job.curve, job.gust_curve, job.settings.response_time)
+    sites = roofs.sites[roofs.with_site]
+    altitudes = hubs.grounds + hubs.heights
+    pixel = buildings.window.pixel
+    blocked = blocked_sectors(
+        buildings.surface, buildings.labels, sites["row"], sites["col"], altitudes, pixel, city.rose.sectors
+    )
     columns["blocked_share"] = np.minimum(city.rose.weighted(blocked.astype(float)), 1)
-    of_all = {"key": buildings.near, "found": found, "covers_a_pixel": buildings.covers_a_pixel}
-    records = np.zeros(len(found), [(name, array.dtype, array.shape[1:]) for name, array in (of_all | columns).items()])
-    for name, values in (of_all | columns).items():
-        records[name][slice(None) if name in of_all else has_top] = values
-    return records.take(np.argsort(buildings.near))
+    fields = {"key": buildings.near, "site": roofs.sites, "covers_a_pixel": buildings.covers_a_pixel}
+    for name, at_sites in {"speeds": roofs.at_hubs.speeds, "columns": _as_records(columns)}.items():
+        fields[name] = np.zeros((len(roofs.sites), *at_sites.shape[1:]), at_sites.dtype)
+        fields[name][roofs.with_site] = at_sites
+    return _as_records(fields).take(np.argsort(buildings.near))
 
 
 def _assess(job: RoofJob, tile: Grid) -> tuple[RoofWind, np.ndarray]:
     city, settings, window = job.model.city, job.settings, job.model.roof_window(tile)
     footprints = Footprints(job.cache.buildings).near(window.bounds)
     buildings = label_buildings(tile, window, city.surface.read(window), footprints)
+    stop_if_cancelled()
     siting = Siting(
         settings.roof_mast,
         mast_height(buildings.areas, settings),
         energy_tables(city.rose.weibull_shape, job.curve),
-        (settings.roof_mast, settings.small_mast, settings.large_mast, settings.large_area),
     )
     roofs = job.model.roof_wind(tile, buildings, siting)
-    return roofs, _building_records(job, buildings, roofs, siting.masts)
+    stop_if_cancelled()
+    return roofs, _building_records(job, buildings, roofs)
 
 
 def assess_tile(job: RoofJob, tile: Grid) -> None:

@@ -1,22 +1,38 @@
-"""What the buildings add up to, summed a part at a time."""
+"""What the buildings add up to. Each square of ground is totalled by itself, and the totals are then joined."""
 
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
+from enum import Enum, auto
 from typing import Self
 
 import numpy as np
 import pyarrow as pa
-import pyarrow.compute as pc
 
 from citywind.assessment.buildings import inside
+from citywind.assessment.columns import COLUMNS, Total
 from citywind.assessment.counts import ESTIMATES, speed_bins
+from citywind.assessment.verdicts import Reason, Status
 from citywind.models.interface import WindModel
 from citywind.physics.siting import DESIGN_TURBULENCE
 from citywind.physics.uncertainty import P90
 from citywind.settings.run import Settings, counted_speeds
 
-_MAST_ERROR = 0.08  # of a tall, well-exposed mast's reading of the city's wind: its own, and the model's at its place
+# The standard error with which a tall, well-exposed mast shows the city's wind. It holds the error of the
+# measurement, and that of the model at the mast.
+_MAST_ERROR = 0.08
+
+
+class Group(Enum):
+    """The sites that a total is taken over. Viable means that the wind reaches the viable speed."""
+
+    ALL = auto()
+    VIABLE = auto()
+    LIKELY = auto()  # viable even at the low estimate
+    POSSIBLE = auto()  # viable at the high estimate
+    AFTER_MAST_LOW = auto()  # the low end of the viable count, if a year's mast confirmed the wind
+    AFTER_MAST_HIGH = auto()  # and its high end
+    TOO_TURBULENT = auto()  # viable, but more turbulent than small turbines are designed for
 
 
 def _after_a_mast(counted: Sequence[np.ndarray], shared_error: float) -> tuple[np.ndarray, np.ndarray]:
@@ -27,74 +43,97 @@ def _after_a_mast(counted: Sequence[np.ndarray], shared_error: float) -> tuple[n
     return speeds - margin, speeds + margin
 
 
+def _members(sites: dict[str, np.ndarray], after_mast: Sequence[np.ndarray], speed: float) -> dict[Group, np.ndarray]:
+    is_viable = sites["wind_speed"] >= speed
+    after_low, after_high = after_mast
+    return {
+        Group.ALL: np.ones_like(is_viable),
+        Group.VIABLE: is_viable,
+        Group.LIKELY: sites["wind_speed_low"] >= speed,
+        Group.POSSIBLE: sites["wind_speed_high"] >= speed,
+        Group.AFTER_MAST_LOW: after_low >= speed,
+        Group.AFTER_MAST_HIGH: after_high >= speed,
+        Group.TOO_TURBULENT: is_viable & (sites["turbulence_intensity"] > DESIGN_TURBULENCE),
+    }
+
+
+def _kept_for_total(name: str, values: np.ndarray) -> np.ndarray:
+    """A median needs every value, and a sum needs only its part."""
+    known = values[np.isfinite(values)]
+    return known.astype(np.float32) if COLUMNS[name].total is Total.MEDIAN else np.array([known.sum(dtype=float)])
+
+
 @dataclass(frozen=True)
 class Totals:
-    statuses: Counter[str]
-    reasons: Counter[str]  # of the verdicts
-    sums: dict[str, float]
-    paybacks: np.ndarray  # of the viable buildings
+    statuses: Counter[Status]
+    reasons: Counter[Reason]
+    sizes: Counter[Group]
+    parts: dict[tuple[Group, str], np.ndarray]  # by group and column, what `total` is made from
     tallies: dict[int, np.ndarray]  # buildings as (estimate, speed bin), by area. Area 0 is the whole city.
 
+    def has(self, name: str) -> bool:
+        """Whether the run has this column."""
+        return (Group.ALL, name) in self.parts
+
+    def total(self, group: Group, name: str) -> float:
+        """A column's total over a group, as the table of columns defines it. A missing column is a KeyError."""
+        parts = self.parts[group, name]
+        if COLUMNS[name].total is Total.SUM:
+            return float(parts.sum())
+        return float(np.median(parts)) if len(parts) else np.nan
+
     @classmethod
-    def of(cls, buildings: pa.Table, model: WindModel, settings: Settings, boundary: np.ndarray | None) -> Self:
-        """Of one part's buildings. `boundary` has the polygons to count in, if there are any."""
-        thresholds = counted_speeds(settings)
-        statuses, reasons = (
-            Counter({row["values"]: row["counts"] for row in pc.value_counts(buildings[name].drop_null()).to_pylist()})
-            for name in ("status", "verdict_reason")
-        )
-        is_site = buildings["wind_speed"].is_valid().to_numpy()
+    def of(
+        cls,
+        buildings: pa.Table,
+        estimated: Sequence[str],
+        model: WindModel,
+        settings: Settings,
+        boundary: np.ndarray | None,
+    ) -> Self:
+        """The totals of one square's buildings. `estimated` names the columns that are ours, and not the user's.
 
-        def column(name: str) -> np.ndarray:
-            return (
-                buildings[name].to_numpy()[is_site].astype(float)
-                if name in buildings.column_names
-                else np.full(is_site.sum(), np.nan)
-            )
-
-        estimates = [buildings[f"wind_speed{estimate}"].to_numpy()[is_site] for estimate in ESTIMATES]
-        is_viable = estimates[0] >= settings.viable_speed
-        counted = model.count_estimates(*estimates)
-        bins, (after_low, after_high) = speed_bins(counted, thresholds), _after_a_mast(counted, model.shared_error)
-        members: dict[int, np.ndarray | slice] = {0: slice(None)}
-        if boundary is not None:
-            areas, sites = inside(boundary, column("x"), column("y"))
-            members |= {int(area) + 1: sites[areas == area] for area in np.unique(areas)}
-        sums = {
-            "likely": estimates[1] >= settings.viable_speed,
-            "possible": estimates[2] >= settings.viable_speed,
-            "after_mast_low": after_low >= settings.viable_speed,
-            "after_mast_high": after_high >= settings.viable_speed,
-            "too_turbulent": column("turbulence_intensity")[is_viable] > DESIGN_TURBULENCE,
-            "viable_net_energy": column("net_energy")[is_viable],
-            "energy": column("annual_energy"),
-            "steep": column("steep_terrain"),
-            "viable_guessed": column("surroundings_guessed")[is_viable],
-            "viable_energy": column("annual_energy")[is_viable],
-            "viable_co2": column("co2_saved")[is_viable],
+        `boundary` has the polygons to count in, if there are any.
+        """
+        statuses = buildings["status"].to_numpy()
+        numbers = [name for name in estimated if name in COLUMNS]
+        table = buildings.select(numbers).filter(statuses == Status.OK)
+        sites = {name: table[name].to_numpy() for name in numbers}
+        counted = model.count_estimates(*(sites[f"wind_speed{estimate}"] for estimate in ESTIMATES))
+        members = _members(sites, _after_a_mast(counted, model.shared_error), settings.viable_speed)
+        parts = {
+            (group, name): _kept_for_total(name, sites[name][is_member])
+            for group, is_member in members.items()
+            for name in sites
+            if COLUMNS[name].total
         }
-        paybacks = column("payback_years")[is_viable]
+        thresholds = counted_speeds(settings)
+        bins = speed_bins(counted, thresholds)
+        bins_by_area = {0: bins}
+        if boundary is not None:
+            areas, rows = inside(boundary, sites["x"], sites["y"])
+            bins_by_area |= {int(area) + 1: bins[:, rows[areas == area]] for area in np.unique(areas)}
         return cls(
-            statuses,
-            reasons,
-            {name: float(np.nansum(values)) for name, values in sums.items()},
-            paybacks[np.isfinite(paybacks)].astype(np.float32),
+            +Counter(dict(zip(Status, np.bincount(statuses).tolist(), strict=False))),
+            +Counter(dict(zip(Reason, np.bincount(sites["verdict_reason"]).tolist(), strict=False))),
+            Counter({group: int(is_member.sum()) for group, is_member in members.items()}),
+            parts,
             {
-                area: np.array([np.bincount(own, minlength=len(thresholds) + 1) for own in bins[:, sites]])
-                for area, sites in members.items()
+                area: np.array([np.bincount(of_estimate, minlength=len(thresholds) + 1) for of_estimate in area_bins])
+                for area, area_bins in bins_by_area.items()
             },
         )
 
     @classmethod
-    def joined(cls, parts: Sequence[Self]) -> Self:
-        """The totals of all the parts together."""
+    def joined(cls, squares: Sequence[Self]) -> Self:
+        """The totals of all the squares together."""
         tallies: dict[int, np.ndarray] = {}
-        for part in parts:
-            tallies |= {area: tallies.get(area, 0) + tally for area, tally in part.tallies.items()}
+        for square in squares:
+            tallies |= {area: tallies.get(area, 0) + tally for area, tally in square.tallies.items()}
         return cls(
-            sum((part.statuses for part in parts), Counter()),
-            sum((part.reasons for part in parts), Counter()),
-            {name: sum(part.sums[name] for part in parts) for name in parts[0].sums},
-            np.concatenate([part.paybacks for part in parts]),
+            sum((square.statuses for square in squares), Counter()),
+            sum((square.reasons for square in squares), Counter()),
+            sum((square.sizes for square in squares), Counter()),
+            {key: np.concatenate([square.parts[key] for square in squares]) for key in squares[0].parts},
             tallies,
         )

@@ -7,6 +7,7 @@ from typer import Argument, Option
 import citywind
 from citywind.cli.flags import with_flags
 from citywind.cli.printing import print_findings, print_results
+from citywind.cli.progress_lines import ProgressStyle, as_progress
 from citywind.settings.compare import CompareOptions
 from citywind.settings.download import DownloadOptions
 from citywind.settings.gusts import GustOptions
@@ -18,12 +19,19 @@ from citywind.settings.validate import ValidateOptions
 from citywind.settings.worksheet import WorksheetOptions
 
 AsJson = Annotated[bool, Option("--json", help="Print JSON instead of tables.")]
+Progress = Annotated[
+    ProgressStyle,
+    Option("--progress", metavar="CHOICE", help="How to show progress on standard error. One of: bars, json, none."),
+]
 SettingsFile = Annotated[str | None, Argument(metavar="CITY.TOML", help="Settings, which flags override.")]
 Folder = Annotated[str, Argument(metavar="FOLDER", help="The results folder of a run.")]
 
 
-def demo(out: Annotated[str, Option(metavar="FOLDER", help="The results folder.")] = "citywind-demo") -> None:
-    print_results(citywind.demo(out))
+def demo(
+    out: Annotated[str, Option(metavar="FOLDER", help="The results folder.")] = "citywind-demo",
+    progress: Progress = ProgressStyle.BARS,
+) -> None:
+    print_results(citywind.demo(out, progress=as_progress(progress)))
 
 
 @with_flags(DownloadOptions)
@@ -32,14 +40,15 @@ def download(
         str | None, Argument(metavar="PLACE", help='A town, perhaps with its country: "Leeds, GB".')
     ] = None,
     as_json: AsJson = False,
+    progress: Progress = ProgressStyle.BARS,
     **settings: Any,
 ) -> None:
-    print_findings(citywind.download(place, **settings), as_json)
+    print_findings(citywind.download(place, progress=as_progress(progress), **settings), as_json)
 
 
 @with_flags(Settings)
-def run(settings_file: SettingsFile = None, **settings: Any) -> None:
-    print_results(citywind.run(settings_file, **settings))
+def run(settings_file: SettingsFile = None, progress: Progress = ProgressStyle.BARS, **settings: Any) -> None:
+    print_results(citywind.run(settings_file, progress=as_progress(progress), **settings))
 
 
 @with_flags(Settings)

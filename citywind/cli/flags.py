@@ -6,7 +6,8 @@ from typing import Annotated, Any, TypeVar, get_origin
 
 import typer
 
-from citywind.settings.model import Options, about, choices, explanation, flag, in_groups, kinds
+from citywind.messages import flag
+from citywind.settings.model import Options, about, choices, explanation, in_groups, kinds
 
 Command = TypeVar("Command", bound=Callable[..., None])
 

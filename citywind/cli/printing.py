@@ -45,9 +45,12 @@ def _plain(text: str) -> Text:
 
 
 def _print_shortlist(console: Console, rows: list[dict[str, str]]) -> None:
+    from citywind.assessment.columns import COLUMNS
+
     table = Table(box=None, pad_edge=False, padding=(0, 1, 0, 0), header_style="dim")
-    for heading in rows[0]:
-        is_text = heading in ("Building", "Name", "Address", "Verdict")
+    for name in rows[0]:
+        heading = COLUMNS[name].heading
+        is_text = name != "rank" and COLUMNS[name].decimals is None
         # Headings break before their units, and a narrow screen folds the names.
         table.add_column(
             heading.replace(" (", "\n("),
@@ -63,17 +66,22 @@ def _print_shortlist(console: Console, rows: list[dict[str, str]]) -> None:
 
 def print_results(results: "Results") -> None:
     """Prints a run's answer, its shortlist, its warnings and what to open."""
+    from citywind.assessment.columns import Shown
     from citywind.outputs import layout
     from citywind.outputs.report.answer import details, verdict_lines
     from citywind.outputs.shortlist import readable_rows
+    from citywind.results.reader import summary_of
 
     console = _console()
-    for position, line in enumerate(verdict_lines(results.summary)):
+    summary = summary_of(results)
+    for position, line in enumerate(verdict_lines(summary)):
         console.print(
             line, style="" if position else "bold", soft_wrap=not console.is_terminal, end="\n" * (position + 1)
         )
-    console.print("\n".join(details(results.summary)), soft_wrap=not console.is_terminal)
-    if layout.SHORTLIST in results.summary["files"] and (rows := readable_rows(results.shortlist.head(_MOST_ROWS))):
+    console.print("\n".join(details(summary)), soft_wrap=not console.is_terminal)
+    if layout.SHORTLIST in results.summary["files"] and (
+        rows := readable_rows(results.shortlist.head(_MOST_ROWS), Shown.SCREEN | Shown.PRINT)
+    ):
         _print_shortlist(console, rows)
     _print_warnings(console, results.summary["warnings"])
     console.print(f"\nOpen {results.folder / layout.REPORT} in a browser,", style="bold", soft_wrap=True)

@@ -7,10 +7,11 @@ from citywind.disk import WORK_FOLDER
 from citywind.example.town import make_town
 from citywind.outputs.folder import check_writable
 from citywind.pipeline import run
+from citywind.progress import Listener
 from citywind.results.results import Results
 
 
-def demo(out: str | Path = "citywind-demo", *, progress: bool = True) -> Results:
+def demo(out: str | Path = "citywind-demo", *, progress: bool | Listener = True) -> Results:
     """Build a small made-up town, unless it is there already, and map it.
 
     Parameters
@@ -18,7 +19,8 @@ def demo(out: str | Path = "citywind-demo", *, progress: bool = True) -> Results
     out
         The results folder. The town goes in `town` inside it.
     progress
-        Whether to show progress bars on a terminal or in a notebook.
+        Whether to show progress bars on a terminal or in a notebook. Or else a function, which is called with the
+        name of the stage, the steps done and their total. It can stop the work by raising `Cancelled`.
 
     Returns
     -------

@@ -8,6 +8,7 @@ from citywind.grid import Bounds, Grid, buffer, envelope, overlap
 from citywind.inputs.crs import LONLAT, are_degrees, reproject_bounds
 from citywind.inputs.files import POINT_SUFFIXES, RASTER_SUFFIXES, VECTOR_SUFFIXES, named_files, split_layer
 from citywind.inputs.placing import Located
+from citywind.messages import Setting
 from citywind.physics.constants import FETCH
 from citywind.settings.run import Settings
 
@@ -33,13 +34,13 @@ def crops_to_boundary(settings: Settings) -> bool:
 class Area:
     bounds: Bounds
     crs: str
-    flag: str
+    setting: Setting  # the one that gave it
 
     @classmethod
     def of(cls, settings: Settings, data_crs: str, assumed_crs: str) -> Self | None:
         """The area that the settings ask for, or None if all the data are read."""
         if settings.bounds:
-            return cls(settings.bounds, LONLAT if are_degrees(settings.bounds) else data_crs, "--bounds")
+            return cls(settings.bounds, LONLAT if are_degrees(settings.bounds) else data_crs, Setting("bounds"))
         if not crops_to_boundary(settings):
             return None
         from citywind.inputs.footprints.boundary import boundary_layers  # late, as it loads GDAL's vector drivers
@@ -49,7 +50,7 @@ class Area:
         return cls(
             envelope([reproject_bounds(layer.bounds, layer.crs or assumed_crs, crs) for layer in layers]),
             crs,
-            "--boundary",
+            Setting("boundary"),
         )
 
     def with_fetch(self, crs: str, cell: float) -> Bounds:

@@ -1,18 +1,20 @@
 """The wind, the turbine, the land cover and the boundary of a run."""
 
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 import pandas as pd
 
 from citywind.grid import Grid, fetch_margin
 from citywind.inputs.crs import LONLAT, outside_error, reproject
-from citywind.inputs.notes import Notes, counted
 from citywind.inputs.turbines.catalogue import read_turbine
 from citywind.inputs.wind.climate import Climate, read_climate
 from citywind.inputs.wind.gust_curves import read_gust_curve
-from citywind.inputs.wind.masts import read_masts
+from citywind.inputs.wind.masts import MastCorrection, read_masts
+from citywind.messages import counted
+from citywind.notices.codes import Code
+from citywind.notices.notes import Notes
 from citywind.physics.energy import PowerCurve
 from citywind.physics.gusts import GustCurve
 from citywind.settings.run import Settings
@@ -32,7 +34,7 @@ class Conditions:
     boundary: "Boundary | None"
     notes: Notes
     masts: pd.DataFrame | None = None  # name, x, y, height and measured
-    correction: dict[str, Any] | None = None  # what they showed, once the wind has been corrected
+    correction: MastCorrection | None = None
 
 
 def _read_masts(settings: Settings, cells: Grid, notes: Notes) -> pd.DataFrame | None:
@@ -52,18 +54,18 @@ def _read_masts(settings: Settings, cells: Grid, notes: Notes) -> pd.DataFrame |
 def note_money(settings: Settings, turbine: PowerCurve, notes: Notes) -> None:
     """Says on what terms the money is worked out, and what is missing."""
     notes.assume(
-        f"Losses take {settings.losses:g}% of the energy, and upkeep costs {settings.upkeep:g}% of the installed cost "
-        f"each year. The turbine runs for {counted(settings.lifetime, 'year')}, and money is discounted at "
-        f"{settings.discount_rate:g}% (see --losses, --upkeep, --lifetime and --discount-rate)."
+        Code.TERMS_OF_MONEY,
+        losses=settings.losses,
+        upkeep=settings.upkeep,
+        lifetime=settings.lifetime,
+        discount_rate=settings.discount_rate,
     )
     if not (settings.turbine_cost and settings.energy_price):
-        notes.assume(
-            "The verdict goes by the wind alone. To judge by the money, give --turbine-cost and --energy-price."
-        )
+        notes.assume(Code.VERDICT_BY_WIND)
     if 0 < settings.discount_rate < 0.2 or 0 < settings.upkeep < 0.1 or 0 < settings.losses < 0.5:
-        notes.warn("--losses, --upkeep and --discount-rate are in percent, and one is very small. For 5%, give 5.")
+        notes.warn(Code.SMALL_PERCENTAGE)
     if turbine.rotor_diameter is None:
-        notes.assume("The size of the rotor is not known, so its clearance is not checked (see --rotor-diameter).")
+        notes.assume(Code.ROTOR_UNKNOWN)
 
 
 def read_conditions(settings: Settings, cells: Grid, assumed_crs: str) -> Conditions:
@@ -88,7 +90,5 @@ def read_conditions(settings: Settings, cells: Grid, assumed_crs: str) -> Condit
 
         boundary = read_boundary(settings, cells, assumed_crs, notes)
     if settings.city_extends:
-        notes.assume(
-            f"Where the data end before the city does, it goes on for {settings.city_extends:g} m (see --city-extends)."
-        )
+        notes.assume(Code.CITY_EXTENDED, city_extends=settings.city_extends)
     return Conditions(climate, turbine, gust_curve, land_cover, boundary, notes, _read_masts(settings, cells, notes))

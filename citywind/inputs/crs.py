@@ -8,6 +8,7 @@ import pyproj
 from citywind.errors import InputError
 from citywind.grid import Bounds, Grid
 from citywind.inputs.units import FOOT
+from citywind.messages import Message, Setting
 
 LONLAT = "EPSG:4326"
 HEIGHT_UNITS: dict[str | None, float] = {"m": 1.0, "dm": 0.1, "cm": 0.01, "ft": FOOT}
@@ -34,7 +35,9 @@ def user_crs(text: str | None) -> str | None:
     try:
         return named_crs(f"EPSG:{text}" if text and text.isdigit() else text)
     except pyproj.exceptions.CRSError:
-        raise InputError(f"--crs {text} is not a known CRS. Give its EPSG code, such as EPSG:27700.") from None
+        raise InputError(
+            Message("{--crs} {text} is not a known CRS. Give its EPSG code, such as EPSG:27700.", text=text)
+        ) from None
 
 
 def crs_title(crs: str) -> str:
@@ -106,11 +109,17 @@ def grid_north(x: float, y: float, crs: str) -> float:
     return _local_axes(x, y, crs)[1][0]
 
 
-def working_crs(bounds: Bounds, crs: str, name: str) -> str:
+def working_crs(bounds: Bounds, crs: str, name: str | Setting) -> str:
     """`crs` itself if it measures true metres here, with north near the top; or else the local UTM zone."""
     longitude, latitude = centre_lonlat(bounds, crs)
     if not (abs(latitude) <= 90 and abs(longitude) <= 360):
-        raise InputError(f"{name} lies at {whereabouts(bounds, crs)}, so that CRS is wrong. Give it the right one.")
+        raise InputError(
+            Message(
+                "{name} lies at {place}, so that CRS is wrong. Give it the right one.",
+                name=name,
+                place=whereabouts(bounds, crs),
+            )
+        )
     if pyproj.CRS(crs).is_projected and crs != "EPSG:3857":
         (_, along_x), (turn, along_y) = _local_axes((bounds[0] + bounds[2]) / 2, (bounds[1] + bounds[3]) / 2, crs)
         if max(abs(along_x - 1), abs(along_y - 1)) < _WORST_SCALE_ERROR and abs(turn) < _WORST_TURN:
@@ -128,8 +137,12 @@ def are_degrees(bounds: Bounds) -> bool:
     return max(map(abs, bounds[::2])) <= 360 and max(map(abs, bounds[1::2])) <= 90
 
 
-def outside_error(
-    what: str, cells: Grid, cure: str = "Give x,y in that CRS, or longitude,latitude with --lonlat."
-) -> InputError:
+def outside_error(what: str | Message, cells: Grid, cure: str | None = None) -> InputError:
     """The error to raise for a place, named by `what`, that lies outside the mapped `cells`."""
-    return InputError(f"{what} lies outside the mapped data, at {whereabouts(cells.bounds, cells.crs)}. {cure}")
+    usual_cure = Message("Give x,y in that CRS, or longitude,latitude with {--lonlat}.")
+    place = whereabouts(cells.bounds, cells.crs)
+    return InputError(
+        Message(
+            "{what} lies outside the mapped data, at {place}. {cure}", what=what, place=place, cure=cure or usual_cure
+        )
+    )

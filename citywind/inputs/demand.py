@@ -7,10 +7,11 @@ import pandas as pd
 
 from citywind.errors import InputError
 from citywind.inputs.files import TABLE_SUFFIXES, find_files
-from citywind.inputs.notes import Notes
 from citywind.inputs.tables.headers import find_layout
 from citywind.inputs.tables.times import read_times, states_utc
 from citywind.inputs.units import power_unit_in
+from citywind.notices.codes import Code
+from citywind.notices.notes import Notes
 from citywind.settings.fields import DateOrder
 
 _LOAD = (
@@ -31,7 +32,7 @@ def read_demand(source: str, zone: Any, order: DateOrder | None, notes: Notes) -
         raise InputError(f"{file} has no row with both a date and a load. Write times as 2024-03-31 14:00.")
     unit = power_unit_in(layout.names[column]) or power_unit_in(" ".join(layout.preamble))
     if unit is None:
-        notes.warn(f"{file.name} names no unit, so kW is taken. If that is wrong, head the column with its unit.")
+        notes.warn(Code.LOAD_UNIT_GUESSED, file=file.name)
     factor, is_energy = unit or (1, False)
     steps = np.diff(np.unique(seconds[np.isfinite(seconds)]))
     if len(steps) and (hours := np.median(steps) / 3600) > 1:
@@ -39,6 +40,6 @@ def read_demand(source: str, zone: Any, order: DateOrder | None, notes: Notes) -
     factor /= np.median(steps) / 3600 if len(steps) and is_energy else 1
     times = pd.to_datetime(seconds, unit="s", utc=True)
     if not states_utc(table):
-        notes.assume(f"The times in {file.name} are taken to be in {zone} (see --time-zone).")
+        notes.assume(Code.LOAD_TIME_ZONE, file=file.name, zone=zone)
         times = times.tz_localize(None).tz_localize(zone, ambiguous="NaT", nonexistent="NaT").tz_convert("UTC")
     return pd.Series(load * factor, times).groupby(times.floor("h")).mean().dropna()

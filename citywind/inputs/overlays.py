@@ -5,10 +5,10 @@ from collections.abc import Iterator
 import numpy as np
 
 from citywind.grid import Grid
-from citywind.inputs.notes import Notes
 from citywind.inputs.placing import note_missing_crs, require_overlap
 from citywind.inputs.surface.mosaic import Mosaic
 from citywind.inputs.surface.rasters import RasterFile
+from citywind.notices.notes import Notes
 
 _BLOCK = 2000  # samples along each side
 

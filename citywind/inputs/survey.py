@@ -23,7 +23,6 @@ from citywind.inputs.crs import (
 from citywind.inputs.footprints.features import LIKELY_LAYERS, PolygonSource, Role
 from citywind.inputs.footprints.heights import read_height_attribute
 from citywind.inputs.footprints.layers import Layer, find_layers
-from citywind.inputs.notes import Notes, counted
 from citywind.inputs.surface.fills import without_fills
 from citywind.inputs.surface.lidar import Lidar
 from citywind.inputs.surface.mosaic import Mosaic
@@ -32,6 +31,9 @@ from citywind.inputs.surface.point_cloud import PointCloud
 from citywind.inputs.surface.points import PointFile, find_points
 from citywind.inputs.surface.rasters import RasterFile, find_rasters
 from citywind.inputs.units import FOOT
+from citywind.messages import Message, Setting, counted
+from citywind.notices.codes import Code
+from citywind.notices.notes import Notes
 from citywind.physics.constants import FETCH
 from citywind.settings.run import Settings, has_lidar
 
@@ -52,7 +54,7 @@ class Survey:
 
 def _note_units(units: list[float | None], notes: Notes) -> None:
     if any(unit and abs(unit - FOOT) < 1e-3 for unit in units):
-        notes.assume("LiDAR heights are taken to be in feet, from their CRS or their files (see --height-unit).")
+        notes.assume(Code.LIDAR_IN_FEET)
 
 
 def _mosaic(
@@ -80,7 +82,9 @@ def _cloud(
     files: list[PointFile], settings: Settings, assumed_crs: str, crs: str, unit: float | None, notes: Notes
 ) -> PointCloud:
     if not settings.dtm and not any(file.has_ground for file in files):
-        raise InputError(f"{settings.points} has no points classed as ground. Classify them, or give --dtm.")
+        raise InputError(
+            Message("{points} has no points classed as ground. Classify them, or give {--dtm}.", points=settings.points)
+        )
     cloud = PointCloud.of(files, assumed_crs, crs, unit)
     count = sum(file.count for file in files)
     density = count / max(sum(area(box) for box in cloud.boxes), 1)
@@ -89,9 +93,9 @@ def _cloud(
             f"{settings.points} has {density:.2g} points per m², too few to show buildings. Give denser LiDAR."
         )
     if density * settings.pixel**2 < 1:
-        notes.warn(f"With {density:.2g} points per m², many pixels hold none. A larger --pixel would suit them.")
+        notes.warn(Code.SPARSE_POINTS, density=density)
     if cloud.has_buildings:
-        notes.assume("Only points classed as building are roof. Unclassified ones count as vegetation.")
+        notes.assume(Code.CLASSIFIED_POINTS)
     _note_units([file.unit for file in cloud.files], notes)
     notes.inputs["points"] = f"{counted(len(files), 'file')}, {count:,} points, {density:.2g} per m²"
     return cloud
@@ -99,21 +103,16 @@ def _cloud(
 
 def _warn_of_omissions(settings: Settings, is_classified: bool, notes: Notes) -> None:
     if not settings.footprints and is_classified:
-        notes.warn("Without footprints, buildings that touch count as one.")
+        notes.warn(Code.TOUCHING_BUILDINGS)
     elif not settings.footprints:
-        notes.warn(
-            "Without footprints, all that stands 2 m or more is taken as building: trees in the surface would count as "
-            "roofs, and buildings that touch count as one."
-        )
+        notes.warn(Code.TREES_COUNT_AS_ROOFS)
     if not has_lidar(settings):
-        notes.warn("Without LiDAR, footprints are extruded. The published error is then 0.7 m/s, against 0.41 with it.")
-        notes.assume("Among the footprints the ground is open. Beyond the last of them there are no data.")
+        notes.warn(Code.EXTRUDED_FOOTPRINTS)
+        notes.assume(Code.OPEN_AMONG_FOOTPRINTS)
     elif settings.height_column or settings.building_heights:
-        notes.warn(
-            "The LiDAR gives the heights, so the footprints' own are not used. For new buildings, use --planned."
-        )
+        notes.warn(Code.FOOTPRINT_HEIGHTS_UNUSED)
     if settings.pixel > COARSEST_PIXEL:
-        notes.warn(f"Working pixels of {settings.pixel:g} m miss small buildings and narrow streets.")
+        notes.warn(Code.COARSE_PIXELS, pixel=settings.pixel)
 
 
 def _choose_crs(
@@ -128,32 +127,40 @@ def _choose_crs(
     wanted = Area.of(settings, native_crs, assumed)
     if wanted and settings.bounds:
         notes.assume(
-            f"--bounds is taken as {'longitude and latitude' if wanted.crs == LONLAT else crs_title(native_crs)}."
+            Code.BOUNDS_CRS, system="longitude and latitude" if wanted.crs == LONLAT else crs_title(native_crs)
         )
     middle = reproject_bounds(wanted.bounds, wanted.crs, native_crs) if wanted else first.bounds
-    crs = working_crs(middle, native_crs, wanted.flag if wanted else str(first.file))
-    if wanted and wanted.flag == "--bounds" and wanted.crs != LONLAT and crs != native_crs:
+    crs = working_crs(middle, native_crs, wanted.setting if wanted else str(first.file))
+    if wanted and settings.bounds and wanted.crs != LONLAT and crs != native_crs:
         raise InputError(
-            f"The results cannot be in {crs_title(native_crs)}, so give --bounds as longitude and latitude."
+            Message(
+                "The results cannot be in {native_crs}, so give {--bounds} as longitude and latitude.",
+                native_crs=crs_title(native_crs),
+            )
         )
     if crs != native_crs:
-        notes.assume(f"{crs_title(native_crs)} does not measure true metres here, so the results are in {crs}.")
+        notes.assume(Code.REPROJECTED, native_crs=crs_title(native_crs), crs=crs)
     if settings.crs and native_crs != assumed:
         may_be_needed = isinstance(settings.wind, str) or any(
             file.crs is None for found in files.values() for file in found
         )
         remark = notes.assume if may_be_needed or settings.land_cover or settings.boundary else notes.warn
-        remark(f"{first.file.name} says it is in {crs_title(native_crs)}. --crs applies only to files that have none.")
+        remark(Code.CRS_UNUSED, file=first.file.name, crs=crs_title(native_crs))
     if wanted:
-        notes.assume(f"Only the area of {wanted.flag} and {FETCH / 1000:g} km around it are read.")
+        notes.assume(Code.CROPPED, flag=wanted.setting.as_flag, margin=FETCH / 1000)
     return assumed, crs, wanted.with_fetch(crs, settings.cell) if wanted else None
 
 
 def _within(files: Sequence[Placed], role: str, window: Bounds, crs: str, assumed_crs: str) -> list[Placed]:
     if not (found := those_within(files, window, crs, assumed_crs)) and role not in ("woodland", "planned", "canopy"):
         raise InputError(
-            f"--{role} has nothing in the area, at {whereabouts(window, crs)}. {files[0].file} lies at "
-            f"{whereabouts(files[0].bounds, files[0].crs or assumed_crs)}. Check --bounds or --boundary."
+            Message(
+                "{role} has nothing in the area, at {area}. {file} lies at {place}. Check {--bounds} or {--boundary}.",
+                role=Setting(role),
+                area=whereabouts(window, crs),
+                file=files[0].file,
+                place=whereabouts(files[0].bounds, files[0].crs or assumed_crs),
+            )
         )
     return found
 
@@ -172,16 +179,16 @@ def _city_bounds(extents: dict[str, Bounds], main: str, crs: str, settings: Sett
     notes.inputs[main] += f"; {whereabouts(bounds, crs)}"
     shares = {}
     for name in (name for name in extents if name != main):
-        this, other = (f"--{role} {getattr(settings, role)}" for role in (name, main))
+        this, other = (
+            Message("{role} {source}", role=Setting(role), source=getattr(settings, role)) for role in (name, main)
+        )
         shares[name] = placing.require_overlap(this, extents[name], other, bounds, crs)
         notes.inputs[name] += f"; spans {shares[name]:.0%} of the {main}"
     if shares.get("footprints", 1) < 0.5:
-        notes.warn(
-            f"The footprints span only {shares['footprints']:.0%} of the LiDAR. The rest is taken as open ground."
-        )
+        notes.warn(Code.FEW_FOOTPRINTS, share=shares["footprints"])
     if main in ("dsm", "points") and "dtm" in extents:
         if shares["dtm"] < 0.95:
-            notes.warn(f"The DTM spans only {shares['dtm']:.0%} of the surface. The rest has no data.")
+            notes.warn(Code.SMALL_DTM, share=shares["dtm"])
         return overlap(bounds, extents["dtm"]) or bounds
     return envelope([bounds, extents.get("planned", bounds)]) if main == "footprints" else bounds
 

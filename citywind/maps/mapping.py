@@ -1,6 +1,5 @@
 """The stage from the cells' sums and the climate to a ready wind model and its maps."""
 
-import hashlib
 from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
@@ -11,15 +10,17 @@ from citywind.errors import InputError
 from citywind.grid import Grid, fetch_margin
 from citywind.inputs.conditions import Conditions
 from citywind.inputs.crs import HEIGHT_UNITS, lonlat
-from citywind.inputs.notes import Notes
 from citywind.maps.layers import Maps, draw_maps, joined_maps
-from citywind.models.city import City, MastCorrection, ModelOptions, RunInputs
+from citywind.messages import Message, Setting
+from citywind.models.city import City, ModelOptions, RunInputs
 from citywind.models.interface import WindModel
 from citywind.models.neighbourhood.blocks import blocks_with_data, cover_of
 from citywind.models.neighbourhood.edges import edges_of
 from citywind.models.neighbourhood.exposure import city_exposure
 from citywind.models.neighbourhood.gaps import warn_of_gaps, with_water
 from citywind.models.table import model_class
+from citywind.notices.codes import Code
+from citywind.notices.notes import Notes
 from citywind.physics.compass import WindRose
 from citywind.physics.constants import FETCH
 from citywind.physics.gusts import GustCurve
@@ -67,9 +68,7 @@ def _read_dtm(settings: Settings, assumed_crs: str, window: Grid) -> np.ndarray:
     return Mosaic.of(rasters, assumed_crs, window.crs, is_height=True, unit=unit).read(window, bilinear=True)
 
 
-def _new_model(
-    cells: Grid, conditions: Conditions, land_cover: dict[str, np.ndarray] | None, cache: Cache, folder: Path
-) -> WindModel:
+def _new_model(cells: Grid, conditions: Conditions, cache: Cache, folder: Path) -> WindModel:
     settings, kind = cache.settings, model_class(cache.settings.model)
     city = City(
         Profiles(folder, cells),
@@ -79,8 +78,7 @@ def _new_model(
         lonlat(*cells.centre, cells.crs)[1],
         ModelOptions.of(settings),
         folder / MODEL_FOLDER,
-        MastCorrection.of(conditions.correction),
-        hashlib.sha256(np.array([*land_cover.values()]).data).hexdigest() if land_cover else None,
+        conditions.correction,
         cache.for_model(settings.model, kind.constants),
     )
     return kind(city)
@@ -88,11 +86,8 @@ def _new_model(
 
 def _note_unused_settings(settings: Settings, notes: Notes) -> None:
     is_chosen = any(getattr(settings, name) != Settings.model_fields[name].default for name in ("roughness", "fetch"))
-    sentence = (
-        f"Under the {settings.model} model, --roughness and --fetch set only the roughness maps and any --turbulence "
-        "that you name. They do not change the wind speed."
-    )
-    (notes.warn if is_chosen else notes.assume)(sentence)
+    remark = notes.warn if is_chosen else notes.assume
+    remark(Code.ROUGHNESS_UNUSED, model=settings.model)
 
 
 def map_wind(
@@ -103,18 +98,21 @@ def map_wind(
     is_mapped = has_data & (conditions.boundary.cells if conditions.boundary else True)
     if not is_mapped.any():
         raise InputError(
-            f"{settings.boundary or '--bounds'} lies where the LiDAR has no data. Check the boundary, or add tiles."
+            Message(
+                "{area} lies where the LiDAR has no data. Check the boundary, or add tiles.",
+                area=settings.boundary or Setting("bounds"),
+            )
         )
     warn_of_gaps(has_data, cells, conditions, settings)
     land_cover = conditions.land_cover
     if settings.gaps == "water":
         land_cover = with_water(land_cover, measured.valid_area, cells)
-        measured.notes.assume("Where the surface has no data there is water (see --gaps).")
+        measured.notes.assume(Code.GAPS_ARE_WATER)
     read_terrain = partial(_read_dtm, settings, measured.assumed_crs) if settings.dtm else None
     inputs = RunInputs(conditions.climate, land_cover, read_terrain, measured.notes)
 
     model, blocks = (
-        _new_model(cells, conditions, land_cover, cache, folder),
+        _new_model(cells, conditions, cache, folder),
         blocks_with_data(cells, has_data, settings.sectors),
     )
     model.city.profiles.create(blocks, settings.sectors)

@@ -7,8 +7,9 @@ import pandas as pd
 from scipy.ndimage import median_filter
 
 from citywind.errors import InputError
-from citywind.inputs.notes import Notes, counted
 from citywind.inputs.wind.sonic import Samples
+from citywind.notices.codes import Code
+from citywind.notices.notes import Notes
 from citywind.physics.gusts import BURST_SECONDS, burst_statistics
 
 LEAST_COVERAGE = 0.9
@@ -72,11 +73,9 @@ def burst_table(stream: Iterable[Samples], response_times: Sequence[int], notes:
             "It must be longer, and sampled at least once a minute."
         )
     if spikes:
-        notes.assume(f"Left out: {counted(spikes, 'spike')}.")
+        notes.assume(Code.SPIKES_LEFT_OUT, spikes=spikes)
     if short:
-        notes.assume(f"Left out: {counted(short, 'burst')} with data for under {LEAST_COVERAGE:.0%} of the time.")
+        notes.assume(Code.SHORT_BURSTS_LEFT_OUT, short=short, least_coverage=LEAST_COVERAGE)
     if slowest > 1.01:
-        notes.warn(
-            f"Samples are {slowest:.3g} s apart, so figures for shorter response times are really for {slowest:.3g} s."
-        )
+        notes.warn(Code.SLOW_SAMPLING, slowest=slowest)
     return table

@@ -7,17 +7,19 @@ import pandas as pd
 from matplotlib.figure import Figure
 
 from citywind.errors import InputError
-from citywind.inputs.notes import Notes
 from citywind.inputs.wind.sonic import stream_samples
+from citywind.messages import Message
 from citywind.methods.bursts import burst_table
 from citywind.methods.gust_tables import fit_errors, fit_gust_curve, power_models, response_sweep, turbulence_bins
+from citywind.notices.codes import Code
+from citywind.notices.notes import Notes
 from citywind.outputs.csv_files import write_csv
 from citywind.outputs.figures.chart_data import Chart, gust_chart
 from citywind.outputs.figures.drawing import draw_chart
 from citywind.outputs.findings import Findings, publish
 from citywind.outputs.folder import atomic_write, check_writable
 from citywind.physics.gusts import GustCurve
-from citywind.progress import progress_bars
+from citywind.progress import Listener, reporting
 from citywind.settings.gusts import GustOptions
 from citywind.settings.model import checked
 from citywind.settings.signatures import takes
@@ -39,13 +41,13 @@ def _plot(bursts: pd.DataFrame, sweep: pd.DataFrame, curve: GustCurve) -> Figure
     lines = {"published fit": (times, sweep["published_loss"]), "this record": (times, sweep["excess_energy_loss"])}
     draw_chart(
         right,
-        Chart("Gust energy that a slow turbine misses", "Response time (s)", "Loss (% of that at 1 s)", {**lines}),
+        Chart("Gust energy that a slow turbine misses", "Response time (s)", "Loss (% of that at 1 s)", lines),
     )
     return figure
 
 
 @takes(GustOptions)
-def gusts(*records: str | Path, progress: bool = True, **settings: Any) -> Findings:
+def gusts(*records: str | Path, progress: bool | Listener = True, **settings: Any) -> Findings:
     """Speed, turbulence and gust energy in each 10-minute burst of a sonic anemometer's record.
 
     Parameters
@@ -53,7 +55,8 @@ def gusts(*records: str | Path, progress: bool = True, **settings: Any) -> Findi
     records
         TOA5 or CSV files, folders, globs or zips.
     progress
-        Whether to show progress bars on a terminal or in a notebook.
+        Whether to show progress bars on a terminal or in a notebook. Or else a function, which is called with the
+        name of the stage, the steps done and their total. It can stop the work by raising `Cancelled`.
     **settings
 
     Returns
@@ -71,24 +74,22 @@ def gusts(*records: str | Path, progress: bool = True, **settings: Any) -> Findi
     """
     options, notes = checked(GustOptions, settings), Notes()
     if any(time % 1 for time in options.response_times):
-        raise InputError("The record is averaged to 1 Hz, so --response-times must be whole seconds.")
+        raise InputError(Message("The record is averaged to 1 Hz, so {--response-times} must be whole seconds."))
     if options.out:
         check_writable(Path(options.out).expanduser(), command="gusts")
     times = sorted({1, *map(int, options.response_times)})
-    with progress_bars(progress) as bars:
-        table = burst_table(stream_samples([str(record) for record in records], options, notes, bars), times, notes)
+    with reporting(progress) as reporter:
+        table = burst_table(stream_samples([str(record) for record in records], options, notes, reporter), times, notes)
     bursts = table[table["wind_speed"] >= _LIGHTEST_WIND]
     if bursts.empty:
         raise InputError(
             f"No burst of {records[0]} has a mean wind of {_LIGHTEST_WIND} m/s. Check its columns and its unit."
         )
     if len(bursts) < len(table):
-        notes.assume(
-            f"{len(table) - len(bursts):,} bursts under {_LIGHTEST_WIND} m/s are listed, but are not in the statistics."
-        )
-    notes.assume("The bin means and the record's own fit are judged on the bursts that they were fitted to.")
+        notes.assume(Code.CALM_BURSTS, count=len(table) - len(bursts), lightest_wind=_LIGHTEST_WIND)
+    notes.assume(Code.FITS_JUDGED_IN_SAMPLE)
     if len(bursts) < _BURSTS_TO_TRUST:
-        notes.warn("With under a day of bursts, the fitted curve says little about the site.")
+        notes.warn(Code.FEW_BURSTS)
 
     curve, sweep = fit_gust_curve(bursts), response_sweep(bursts, times)
     values = {
@@ -117,9 +118,10 @@ def gusts(*records: str | Path, progress: bool = True, **settings: Any) -> Findi
     percentages = ("turbulence", "excess", "loss", "gain", "bias", "error")
     units = {name: "%" for table in tables.values() for name in table if any(word in name for word in percentages)}
     units |= {"wind_speed": "m/s", "power_density": "W/m²", "response_time": "s"}
+    if not options.out:
+        notes.assume(Code.GUST_FILES_NOT_WRITTEN)
     findings = Findings("Gusts in the record", values, tables, notes.assumptions, notes.warnings, units)
     if not options.out:
-        notes.assume("--out writes the plot, the tables, and a curve for `citywind run --gust-curve`.")
         return findings
     with atomic_write(Path(options.out), "gusts") as draft:
         write_csv(draft.path("gust_curve.csv"), pd.DataFrame(curve._asdict()))

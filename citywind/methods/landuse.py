@@ -8,11 +8,12 @@ import pandas as pd
 
 from citywind.errors import InputError, suggestion
 from citywind.inputs.land.population import read_population
-from citywind.inputs.notes import Notes
 from citywind.inputs.turbines.catalogue import read_turbine
 from citywind.inputs.wind.climate import read_regional_wind, weibull_shapes
+from citywind.messages import Message
 from citywind.methods.landuse_cases import Case, sensitivity
 from citywind.methods.landuse_map import many_cells, read_map
+from citywind.notices.notes import Notes
 from citywind.outputs.findings import Findings, publish
 from citywind.outputs.folder import atomic_write
 from citywind.outputs.gis.geotiff import write_map
@@ -52,24 +53,38 @@ def _one_site(case: Case) -> tuple[dict[str, Any], dict[str, pd.DataFrame]]:
 def _check(options: LandUseOptions) -> None:
     fractions = options.fractions or {}
     for name in fractions.keys() - LAND_CLASSES.keys():
-        raise InputError(f"--fractions has no class '{name}'. {suggestion(name, LAND_CLASSES)}")
+        raise InputError(
+            Message("{--fractions} has no class '{name}'. {hint}", name=name, hint=suggestion(name, LAND_CLASSES))
+        )
     is_whole = any(abs(sum(fractions.values()) / whole - 1) <= 0.02 for whole in (1, 100))
     for is_wrong, message in (
-        (options.wind is None, "There is no wind. Give --wind: a long-term mean in m/s, a map of means or a record."),
+        (
+            options.wind is None,
+            Message("There is no wind. Give {--wind}: a long-term mean in m/s, a map of means or a record."),
+        ),
         (
             bool(fractions) == bool(options.land_cover),
-            "Give either --fractions, for one site, or --land-cover, for a map.",
+            Message("Give either {--fractions}, for one site, or {--land-cover}, for a map."),
         ),
         (
             fractions and (not is_whole or min(fractions.values()) < 0),
-            "--fractions must be 0 or more, and add up to 1 or 100.",
+            Message("{--fractions} must be 0 or more, and add up to 1 or 100."),
         ),
-        (fractions and (options.population or options.out), "--population and --out are for maps. Give --land-cover."),
-        (options.land_cover and options.site_class, "--site-class is for one site. A map takes each cell's own."),
-        (options.hub_height and options.above_mean, "--above-mean and --hub-height each set the height. Keep one."),
+        (
+            fractions and (options.population or options.out),
+            Message("{--population} and {--out} are for maps. Give {--land-cover}."),
+        ),
+        (
+            options.land_cover and options.site_class,
+            Message("{--site-class} is for one site. A map takes each cell's own."),
+        ),
+        (
+            options.hub_height and options.above_mean,
+            Message("{--above-mean} and {--hub-height} each set the height. Keep one."),
+        ),
         (
             options.population and options.households,
-            "--population and --households each give the households. Keep one.",
+            Message("{--population} and {--households} each give the households. Keep one."),
         ),
     ):
         if is_wrong:

@@ -10,9 +10,11 @@ from citywind.grid import Grid, envelope
 from citywind.inputs import placing
 from citywind.inputs.crs import reproject_bounds, user_crs, working_crs
 from citywind.inputs.land.cover import read_fractions
-from citywind.inputs.notes import Notes
 from citywind.inputs.surface.rasters import find_rasters
+from citywind.messages import Message
 from citywind.methods.landuse_cases import Case, sensitivity
+from citywind.notices.codes import Code
+from citywind.notices.notes import Notes
 from citywind.physics.arrays import Values, ratio
 from citywind.physics.energy import best_and_random_totals, capacity_factor
 from citywind.physics.land_use import (
@@ -42,7 +44,7 @@ def _households(case: Case, people: np.ndarray | None, notes: Notes) -> Values:
     built: Values = sum(case.fractions[name] for name in BUILT_CLASSES)
     if not case.options.households:
         return np.ones_like(built)
-    notes.assume("The households are spread evenly over the built-up land.")
+    notes.assume(Code.HOUSEHOLDS_SPREAD)
     density = built if built.any() else np.ones_like(built)
     return case.options.households * density / density.sum()
 
@@ -54,7 +56,7 @@ def many_cells(
     options, rated = case.options, case.curve.rated_power
     shares, total = _environment_shares(case), _households(case, people, notes)
     homes = {site: share * total for site, share in shares.items()}
-    notes.assume("Each cell's figures are for its built-up land, or for open country if it has none.")
+    notes.assume(Code.CELL_IS_BUILT_LAND)
     speeds, energies = ({site: measure(site) for site in _ENVIRONMENTS} for measure in (case.speed, case.energy))
     maps: dict[str, Values] = {
         "wind_speed": sum(shares[site] * speeds[site] for site in shares),
@@ -109,7 +111,11 @@ def read_map(options: LandUseOptions, source: str, notes: Notes) -> tuple[Grid, 
     bounds = envelope([reproject_bounds(raster.bounds, raster.crs or assumed, crs) for raster in rasters])
     if not max(bounds[2] - bounds[0], bounds[3] - bounds[1]) < options.cell * _MOST_CELLS**0.5:
         raise InputError(
-            f"{source} spans more than {_MOST_CELLS**0.5:.0f} cells a side. Clip it to your region, or raise --cell."
+            Message(
+                "{source} spans more than {most:.0f} cells a side. Clip it to your region, or raise {--cell}.",
+                source=source,
+                most=_MOST_CELLS**0.5,
+            )
         )
     grid = Grid.covering(crs, bounds, options.cell)
     return grid, assumed, read_fractions(source, rasters, options.land_classes, grid, assumed, notes)

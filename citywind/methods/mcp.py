@@ -11,11 +11,13 @@ import pandas as pd
 from citywind.disk import replacing
 from citywind.errors import InputError
 from citywind.inputs.files import File
-from citywind.inputs.notes import Notes
 from citywind.inputs.tables.text import read_text
 from citywind.inputs.wind.records import Reading, Record
 from citywind.inputs.wind.roses import rounding_step
 from citywind.inputs.wind.sources import read_record
+from citywind.messages import Message
+from citywind.notices.codes import Code
+from citywind.notices.notes import Notes
 from citywind.outputs.csv_files import write_csv
 from citywind.outputs.findings import Findings
 from citywind.outputs.folder import check_writable
@@ -89,7 +91,11 @@ def _veers(pairs: pd.DataFrame, sectors: int, rounding: float) -> np.ndarray:
 
 def _check_destination(path: Path) -> None:
     if path.is_dir() or (path.exists() and not read_text(File(path), 100).startswith(_OWN_HEADER)):
-        raise InputError(f"{path} exists, and is not a record that citywind wrote. Name a new CSV file as --out.")
+        raise InputError(
+            Message(
+                "{path} exists, and is not a record that citywind wrote. Name a new CSV file as {--out}.", path=path
+            )
+        )
     check_writable(path.absolute().parent, command=None)
 
 
@@ -97,7 +103,7 @@ def _read_pair(site: str, reference: str, options: McpOptions, notes: Notes) -> 
     shared: dict[str, Any] = {"with_times": True, "date_order": options.date_order, "notes": notes}
     site_reading = Reading(options.speed_column, options.direction_column, options.wind_unit, **shared)
     columns = options.reference_speed_column, options.reference_direction_column
-    other = Reading(*columns, lonlat=options.reference_at, flag_prefix="--reference-", **shared)
+    other = Reading(*columns, lonlat=options.reference_at, setting_prefix="reference_", **shared)
     short, long = read_record(site, site_reading), read_record(reference, other)
     if short.utc_offset is not None and long.utc_offset is not None and short.times is not None:
         short = replace(short, times=short.times + 3600 * (long.utc_offset - short.utc_offset))
@@ -177,19 +183,16 @@ def mcp(site: str | Path, reference: str | Path, **settings: Any) -> Findings:
     sectors = sectors.assign(
         slope=lines[options.method][:count, 0], offset=lines[options.method][:count, 1], veer=veers[:count]
     )
-    notes.assume(f"Both records are averaged to {step / 60:g} minutes, and their clocks are taken to agree.")
-    notes.assume(f"The errors are those of predicting each of {_FOLDS} stretches of the shared time from the others.")
-    for is_so, warning in (
-        (values["shared_days"] < 90, "The records share under three months, so they miss most of the seasons."),
-        (
-            not correlation >= 0.7,
-            "The records agree poorly. Check that their clocks are in one zone, or find a nearer reference.",
-        ),
-        (long["direction"].isna().all(), "The reference has no directions, so one line serves all sectors."),
-        (not height, "The site's height is unknown, and `citywind run` would take 10 m. Give --wind-height."),
+    notes.assume(Code.RECORDS_AVERAGED, minutes=step / 60)
+    notes.assume(Code.CROSS_VALIDATED, folds=_FOLDS)
+    for is_so, code in (
+        (values["shared_days"] < 90, Code.SHORT_OVERLAP),
+        (not correlation >= 0.7, Code.POOR_CORRELATION),
+        (long["direction"].isna().all(), Code.REFERENCE_WITHOUT_DIRECTIONS),
+        (not height, Code.SITE_HEIGHT_UNKNOWN),
     ):
         if is_so:
-            notes.warn(warning)
+            notes.warn(code)
     if options.out:
         record = {
             "time": pd.to_datetime(long.index * step, unit="s"),
@@ -201,10 +204,7 @@ def mcp(site: str | Path, reference: str | Path, **settings: Any) -> Findings:
         (path := Path(options.out).expanduser()).parent.mkdir(parents=True, exist_ok=True)
         with replacing(path) as partial:
             write_csv(partial, pd.DataFrame(record))
-        notes.assume(
-            f"If the mast stands in open country, give {options.out} as --wind, with its --wind-roughness. "
-            "A mast inside the city already feels the city, so give its long-term mean in --masts instead."
-        )
+        notes.assume(Code.HOW_TO_USE_LONG_TERM_RECORD, out=options.out)
     units = {
         name: "m/s"
         for name in (*values, *methods, "offset")

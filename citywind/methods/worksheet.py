@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 
 from citywind.errors import InputError
+from citywind.messages import Message
 from citywind.outputs.findings import Findings
 from citywind.physics.energy import power_density
 from citywind.physics.worksheet import rooftop_wind
@@ -43,14 +44,22 @@ def worksheet(**settings: Any) -> Findings:
         steps = rooftop_wind(**given | suggested)
     if not height > steps.displacement_height + steps.roughness_length:
         raise InputError(
-            f"A building of {height:g} m does not stand out of a district of {options.mean_height:g} m, so the "
-            f"worksheet does not hold. It needs a --height over "
-            f"{steps.displacement_height + steps.roughness_length:.1f} m."
+            Message(
+                "A building of {height:g} m does not stand out of a district of {mean_height:g} m, so the "
+                "worksheet does not hold. It needs a {--height} over {lowest:.1f} m.",
+                height=height,
+                mean_height=options.mean_height,
+                lowest=steps.displacement_height + steps.roughness_length,
+            )
         )
     if not steps.boundary_layer_height > height + steps.separation_height:
         raise InputError(
-            f"The roof is above the city's boundary layer, which is {steps.boundary_layer_height:.0f} m deep this near "
-            "its edge, so the worksheet does not hold. Check --edge-distance, or use `citywind landuse`."
+            Message(
+                "The roof is above the city's boundary layer, which is {boundary_layer_height:.0f} m deep this "
+                "near its edge, so the worksheet does not hold. Check {--edge-distance}, or use `citywind "
+                "landuse`.",
+                boundary_layer_height=steps.boundary_layer_height,
+            )
         )
     values = {name: float(value) for name, value in steps._asdict().items()}
     values["power_density"] = float(power_density(steps.wind_speed, options.weibull_k, options.air_density))

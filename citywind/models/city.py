@@ -3,13 +3,14 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any, NamedTuple, Self
+from typing import NamedTuple, Self
 
 import numpy as np
 
 from citywind.grid import Grid
-from citywind.inputs.notes import Notes
 from citywind.inputs.wind.climate import Climate
+from citywind.inputs.wind.masts import MastCorrection
+from citywind.notices.notes import Notes
 from citywind.physics import siting
 from citywind.physics.arrays import Values
 from citywind.physics.compass import WindRose
@@ -44,20 +45,6 @@ class ModelOptions(NamedTuple):
         )
 
 
-class MastCorrection(NamedTuple):
-    """What the user's masts say of the error that the city shares."""
-
-    shared_error: float  # what is left of it, as a share of the speed
-    is_confirmed: bool  # it is not, if correcting makes the error at a mast that is left out worse
-
-    @classmethod
-    def of(cls, account: dict[str, Any] | None) -> Self | None:
-        """From the entry `masts` of a run's summary."""
-        if not account:
-            return None
-        return cls(account["shared_error"], (account["leave_one_out_error"] or 0) <= account["error_before"])
-
-
 @dataclass(frozen=True)
 class City:
     """It holds paths and no large array, so that it can be sent to a task. A finished run has no `cache`."""
@@ -70,7 +57,6 @@ class City:
     options: ModelOptions
     folder: Path  # for the model's own files
     correction: MastCorrection | None = None
-    land_cover_digest: str | None = None  # for the keys of the cache
     cache: ModelCache | None = None
 
     @property

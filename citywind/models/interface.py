@@ -12,8 +12,8 @@ from typing import TYPE_CHECKING, Any, ClassVar, NamedTuple, Self
 import numpy as np
 
 from citywind.grid import Bounds, Grid
-from citywind.inputs.notes import Notes
 from citywind.models.city import City, RunInputs
+from citywind.notices.notes import Notes
 from citywind.physics.siting import SEARCH_RADIUS
 from citywind.store.surface_tiles import BUILDING, STEPS_PER_METRE, Surface
 from citywind.tasks import Runner
@@ -59,7 +59,6 @@ class Siting(NamedTuple):
     roof_mast: float  # m above every pixel, for the roof map
     masts: np.ndarray  # m, for each labelled building
     energies: np.ndarray  # kWh a year, as (sector, mean speed in steps of SPEED_STEP)
-    mast_rule: tuple[float, ...]  # the settings behind the masts, for a cache's key
 
 
 class RoofWind(NamedTuple):
@@ -67,7 +66,7 @@ class RoofWind(NamedTuple):
 
     pixels: np.ndarray  # the flat indices of its roof pixels, in order
     estimates: Sequence[np.ndarray]  # the mean speed over each, and the low and high speeds for counting
-    sites: np.ndarray  # a row for each labelled building, with the columns of `models.sites`
+    sites: np.ndarray  # a `models.sites.SITE` for each labelled building
     with_site: np.ndarray  # the rows that have a site
     hubs: Hubs  # at those
     at_hubs: HubWind

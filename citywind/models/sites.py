@@ -17,10 +17,12 @@ _STEEPEST = 1.25  # rise over run: 51°
 _LEVEL = 0.25  # rise over run along a ridge, allowing for noise and for ridges that cross the grid
 _NEIGHBOURS = np.array([(0, 1), (1, 0), (1, 1), (1, -1)])  # and their opposites
 
-OWNED, VALID, STANDING, GRADE, SCORE, OFF_CENTRE, ROW, COL = range(8)
-"""What is found per building: its pixels, those with data, those that stand; and then its best pixel.
+PIXEL_COUNTS = ("owned", "valid", "standing")
+SITE = np.dtype([(name, np.int64) for name in (*PIXEL_COUNTS, "grade", "score", "off_centre", "row", "col")])
+"""What a search finds of one building: how many pixels it owns, how many have data, how many stand, and the best one.
 
-The best has the highest grade, then the highest score, then the least distance from the centre. Grade 0 is none.
+The best pixel has the highest grade, then the highest score, then the least distance from the centre. Grade 0 means
+that there is none.
 """
 
 
@@ -56,11 +58,11 @@ def roof_support(
 
 def rows_with_a_site(sites: np.ndarray) -> np.ndarray:
     """The rows of `sites` that have a best pixel, in the reading order of those pixels."""
-    rows = np.flatnonzero(sites[:, GRADE] > 0)
-    return rows[np.lexsort((sites[rows, COL], sites[rows, ROW]))]
+    rows = np.flatnonzero(sites["grade"] > 0)
+    return rows[np.lexsort((sites["col"][rows], sites["row"][rows]))]
 
 
 def hubs_on(buildings: BuildingLabels, sites: np.ndarray, roofs: np.ndarray, masts: np.ndarray) -> Hubs:
     """A hub at each row of `sites`, on roofs and masts of these heights in m."""
-    window, rows, cols = buildings.window, sites[:, ROW], sites[:, COL]
+    window, rows, cols = buildings.window, sites["row"], sites["col"]
     return Hubs(window.x[cols], window.y[rows], buildings.surface.terrain[rows, cols], roofs, roofs + masts)

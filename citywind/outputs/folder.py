@@ -17,7 +17,8 @@ from typing import Any
 from filelock import FileLock, Timeout
 
 from citywind.disk import WORK_FOLDER, link_or_copy, read_json, write_json
-from citywind.errors import InputError, RunError
+from citywind.errors import Cancelled, InputError, RunError
+from citywind.messages import Message
 from citywind.outputs.layout import FORMAT_VERSION, SUMMARY
 from citywind.version import __version__
 
@@ -48,10 +49,18 @@ def _refuse_foreign_files(out: Path, names: Iterable[str]) -> None:
         path = out / name
         in_the_way = [parent for parent in path.parents if parent.is_file()]
         if in_the_way or (os.path.lexists(path) and (name not in written or path.is_dir())):
-            raise InputError(f"{[*in_the_way, path][0]} was not written by citywind. Move it, or choose another --out.")
+            raise InputError(
+                Message(
+                    "{path} was not written by citywind. Move it, or choose another {--out}.",
+                    path=[*in_the_way, path][0],
+                )
+            )
         if path.with_name(path.name + "-wal").exists():
             raise InputError(
-                f"{path} is open in a program such as QGIS, or was left so. Close it, or choose another --out."
+                Message(
+                    "{path} is open in a program such as QGIS, or was left so. Close it, or choose another {--out}.",
+                    path=path,
+                )
             )
 
 
@@ -60,7 +69,9 @@ def _refuse_other_commands(out: Path, command: str) -> None:
         if read_json(out / SUMMARY)["command"] == command:
             return
     if _listed(out / SUMMARY):
-        raise InputError(f"{out} holds the results of another citywind command. Choose another --out.")
+        raise InputError(
+            Message("{out} holds the results of another citywind command. Choose another {--out}.", out=out)
+        )
 
 
 def check_writable(out: Path, names: Iterable[str] = (), command: str | None = "run") -> None:
@@ -164,7 +175,9 @@ def atomic_write(out: Path, command: str = "run") -> Iterator[Draft]:
         work.mkdir(parents=True, exist_ok=True)
         lock.acquire()
     except Timeout:
-        raise InputError(f"Another run is writing to {out}. Wait for it, or choose another --out.") from None
+        raise InputError(
+            Message("Another run is writing to {out}. Wait for it, or choose another {--out}.", out=out)
+        ) from None
     except OSError as error:
         raise InputError(f"The folder {out} cannot be written: {error.strerror}. Choose another one.") from None
     try:
@@ -173,7 +186,7 @@ def atomic_write(out: Path, command: str = "run") -> Iterator[Draft]:
         draft.folder.mkdir()
         draft.scratch.mkdir()
         yield draft
-    except (InputError, RunError):
+    except (InputError, RunError, Cancelled):
         raise
     except Exception as error:
         explained = _explained(error, out)

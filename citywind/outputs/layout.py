@@ -5,7 +5,7 @@ from citywind.outputs.variables import describe, map_names
 from citywind.settings.run import Settings
 from citywind.store.profiles import MEAN_HEIGHTS, PROFILES
 
-FORMAT_VERSION = 3
+FORMAT_VERSION = 4
 
 SUMMARY = "summary.json"
 NETCDF = "city.nc"

@@ -1,168 +1,174 @@
-"""summary.json: what was asked, what was read, and the headline figures."""
+"""A run's summary as a typed record, and as the plain data of summary.json."""
 
-from dataclasses import asdict
-from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from collections.abc import Mapping
+from dataclasses import asdict, dataclass, fields
+from typing import Any, Self, TypeVar
 
-import numpy as np
+import pandas as pd
 
-from citywind.assessment.verdicts import NO, NO_ROOF, REASONS, VERDICT_OF, VERDICTS, Reason
-from citywind.errors import redacted
-from citywind.inputs.conditions import Conditions
-from citywind.inputs.files import split_layer
-from citywind.inputs.notes import Notes, counted
-from citywind.maps.flags import Flag
-from citywind.maps.layers import Maps
-from citywind.models.interface import CellWind, WindModel
-from citywind.physics.compass import WindRose, sector_centres, sector_names
-from citywind.physics.roughness import SPARSEST
-from citywind.physics.turbulence import TURBULENCE_MODELS
-from citywind.settings.model import about
+from citywind.assessment.verdicts import Reason, Status, Verdict
+from citywind.grid import Grid
+from citywind.inputs.wind.masts import MastCorrection
+from citywind.notices.notes import Notes
+from citywind.outputs.words import REASON_WORDS, STATUS_WORDS, VERDICT_WORDS, from_words
+from citywind.physics.energy import PowerCurve
+from citywind.physics.gusts import GustCurve
 from citywind.settings.run import Settings
 
-if TYPE_CHECKING:
-    from citywind.assessment.roofs import Roofs
-
-_OF_THE_BEST = ("wind_speed", "net_energy", "break_even_kwh", "break_even_cost", "cost_of_energy", "net_present_value")
-_PROFILE_HEIGHTS = np.unique(np.geomspace(2, 150, 50).round(1))
+Figures = TypeVar("Figures", "MapFigures", "CountFigures", "Decision")
 
 
-def _map_figures(maps: Maps, notes: Notes) -> dict[str, Any]:
-    flags = maps.weighted["flags"]
-    has_data, is_built = np.isfinite(flags), maps.weighted["plan_area_density"] >= SPARSEST
-    figures: dict[str, Any] = {"cells": int(has_data.sum()), "built_cells": int(is_built.sum())}
-    typical = is_built if is_built.any() else has_data
-    for name in "wind_speed", "turbulence_intensity", "excess_energy_1s", "hub_height":
-        figures[f"median_{name}"] = round(float(np.median(maps.weighted[name][typical])), 3)
-    if np.median(maps.weighted["fetch_coverage"][typical]) < 0.5:
-        notes.warn(
-            "The data cover under half of a typical cell's 5 km fetch, which is the ground that its wind has crossed. "
-            "The rest is guessed from the city nearby."
+@dataclass(frozen=True)
+class MapFigures:
+    """The medians are of the built-up cells, or of all cells if none is built up."""
+
+    cells: int
+    built_cells: int
+    median_wind_speed: float
+    median_turbulence_intensity: float
+    median_excess_energy_1s: float
+    median_hub_height: float
+    flagged_cells: dict[str, int]
+
+
+@dataclass(frozen=True)
+class CountFigures:
+    """The papers' counts and totals. A site is viable if its wind reaches `viable_speed`."""
+
+    buildings: int
+    buildings_by_status: dict[Status, int]
+    viable_speed: float
+    viable_by_roof_area: int
+    viable_by_building: int
+    viable_by_roof_area_low: int
+    viable_by_roof_area_high: int
+    viable_by_building_low: int
+    viable_by_building_high: int
+    viable_energy_mwh: float
+    best_share: float
+    best_share_energy_mwh: float
+    random_share_energy_mwh: float
+    viable_co2_saved_tonnes: float | None = None
+    viable_median_payback_years: float | None = None
+
+    @property
+    def assessed(self) -> int:
+        """The number of buildings that have an estimate."""
+        return self.buildings_by_status.get(Status.OK, 0)
+
+
+@dataclass(frozen=True)
+class Decision:
+    """The city's verdict is the best that any of its roofs has. Folders of formats 1 and 2 have none."""
+
+    verdict: Verdict
+    verdict_reason: Reason
+    buildings_by_verdict: dict[Verdict, int]
+    likely_roofs: int
+    possible_roofs: int
+    viable_after_mast_low: int
+    viable_after_mast_high: int
+    viable_too_turbulent: int
+    viable_net_energy_mwh: float
+    best_roof: dict[str, float]  # by the names of the columns
+
+
+@dataclass(frozen=True)
+class TypicalProfiles:
+    """Against `height` in m: the speed over three districts, and each model's T.I. over the median one."""
+
+    height: list[float]
+    wind_speed: dict[str, list[float]]
+    turbulence_intensity: dict[str, list[float]]
+
+
+@dataclass(frozen=True)
+class ModelRecord:
+    """What later questions to the run need. Folders of formats 1 and 2 have no `constants`."""
+
+    constants: dict[str, float] | None
+    cells: Grid
+    tile_pixels: int
+    latitude: float
+    turbine: PowerCurve
+    gust_curve: GustCurve | None
+
+
+def _headline_json(*parts: MapFigures | CountFigures | Decision | None) -> dict[str, Any]:
+    headline = {name: value for part in parts if part for name, value in vars(part).items() if value is not None}
+    for name, words in ("verdict", VERDICT_WORDS), ("verdict_reason", REASON_WORDS):
+        if name in headline:
+            headline[name] = words[headline[name]]
+    for name, by_member in ("buildings_by_status", STATUS_WORDS), ("buildings_by_verdict", VERDICT_WORDS):
+        if name in headline:
+            headline[name] = {by_member[member]: count for member, count in headline[name].items()}
+    return headline
+
+
+def _figures(kind: type[Figures], headline: Mapping[str, Any]) -> Figures:
+    values = {field.name: headline[field.name] for field in fields(kind) if field.name in headline}
+    for name in values.keys() & {"verdict", "verdict_reason"}:
+        values[name] = from_words(name, values[name])
+    for name in values.keys() & {"buildings_by_status", "buildings_by_verdict"}:
+        column = name.removeprefix("buildings_by_")
+        values[name] = {from_words(column, words): count for words, count in values[name].items()}
+    return kind(**values)
+
+
+@dataclass(frozen=True)
+class RunSummary:
+    """`counts` and `decision` are None for a run without roofs. `rose` has a row for each sector."""
+
+    maps: MapFigures
+    counts: CountFigures | None
+    decision: Decision | None
+    notes: Notes
+    settings: Settings
+    rose: pd.DataFrame
+    masts: MastCorrection | None
+    profiles: TypicalProfiles
+    model: ModelRecord
+
+    @property
+    def has_directions(self) -> bool:
+        """If the wind had none, every sector has an equal share, and a rose would show nothing true."""
+        return "rose" in self.notes.inputs
+
+    def to_json(self) -> dict[str, Any]:
+        """The content of summary.json, apart from the versions and the list of files."""
+        model = self.model
+        return {
+            "headline": _headline_json(self.maps, self.counts, self.decision),
+            "assumptions": self.notes.assumptions,
+            "warnings": self.notes.warnings,
+            **self.notes.to_json(),
+            "settings": self.settings.model_dump(mode="json"),
+            "rose": self.rose.to_dict("list"),
+            "masts": self.masts and asdict(self.masts),
+            "profiles": asdict(self.profiles),
+            "model": asdict(model)
+            | {"turbine": model.turbine._asdict(), "gust_curve": model.gust_curve and model.gust_curve._asdict()},
+        }
+
+    @classmethod
+    def from_json(cls, stored: Mapping[str, Any]) -> Self:
+        """From a summary.json of the present format."""
+        headline, model = stored["headline"], stored["model"]
+        return cls(
+            maps=_figures(MapFigures, headline),
+            counts=_figures(CountFigures, headline) if "buildings" in headline else None,
+            decision=_figures(Decision, headline) if "verdict" in headline else None,
+            notes=Notes.from_json(dict(stored)),
+            settings=Settings(**stored["settings"]),
+            rose=pd.DataFrame(stored["rose"]),
+            masts=stored["masts"] and MastCorrection(**stored["masts"]),
+            profiles=TypicalProfiles(**stored["profiles"]),
+            model=ModelRecord(
+                constants=model["constants"],
+                cells=Grid(**model["cells"]),
+                tile_pixels=model["tile_pixels"],
+                latitude=model["latitude"],
+                turbine=PowerCurve(**model["turbine"]),
+                gust_curve=model["gust_curve"] and GustCurve(**model["gust_curve"]),
+            ),
         )
-    figures["flagged_cells"] = {
-        name.lower(): int((flags[has_data].astype(int) & flag > 0).sum()) for name, flag in Flag.__members__.items()
-    }
-    return figures
-
-
-def _verdict_figures(roofs: "Roofs", notes: Notes) -> dict[str, Any]:
-    """The city's verdict is that of its best roof."""
-    sums, counts = roofs.totals.sums, [roofs.totals.reasons[reason] for reason in REASONS]
-    by_verdict = {
-        verdict: sum(n for n, own in zip(counts, VERDICT_OF, strict=True) if own == verdict) for verdict in VERDICTS
-    }
-    best = next((reason for reason, count in enumerate(counts) if count), None)
-    if cramped := counts[Reason.NO_CLEARANCE]:
-        notes.warn(
-            f"The rotor does not clear the roof of {counted(cramped, 'building')}. "
-            "Raise --small-mast or --large-mast, or choose a smaller --turbine."
-        )
-    return {
-        "verdict": NO if best is None else VERDICT_OF[best],
-        "verdict_reason": "no building has a roof to assess" if best is None else REASONS[best],
-        "buildings_by_verdict": by_verdict,
-        "likely_roofs": round(sums["likely"]),
-        "possible_roofs": round(sums["possible"]),
-        **{f"viable_after_mast_{end}": round(sums[f"after_mast_{end}"]) for end in ("low", "high")},
-        "viable_too_turbulent": round(sums["too_turbulent"]),
-        "viable_net_energy_mwh": round(sums["viable_net_energy"] / 1000, 3),
-        "best_roof": roofs.best[:1].filter(_OF_THE_BEST).astype(float).sum(min_count=1).dropna().round(4).to_dict(),
-    }
-
-
-def _roof_figures(roofs: "Roofs", settings: Settings, notes: Notes) -> dict[str, Any]:
-    statuses, sums = dict(roofs.totals.statuses.most_common()), roofs.totals.sums
-    unexpected = {
-        status: count
-        for status, count in statuses.items()
-        if status not in ("ok", "outside the boundary", "underground", NO_ROOF)
-    }
-    if unexpected:
-        notes.warn(f"Some footprints have no estimate: {'; '.join(f'{n:,} {why}' for why, n in unexpected.items())}.")
-    if (steep := round(sums["steep"])) > sum(statuses.values()) / 20:
-        notes.assume(f"{steep:,} buildings stand on slopes past the range of the hill model: see steep_terrain.")
-    if guessed := round(sums["viable_guessed"]):
-        notes.assume(
-            f"The data end near {counted(guessed, 'viable building')}, so what lies beyond is guessed: "
-            "see surroundings_guessed."
-        )
-    counts = roofs.counts.set_index("threshold").loc[settings.viable_speed]
-    figures = {
-        "buildings": sum(statuses.values()),
-        "buildings_by_status": statuses,
-        "viable_speed": settings.viable_speed,
-        **{f"viable_{name}": int(count) for name, count in counts.items()},
-        "viable_energy_mwh": round(sums["viable_energy"] / 1000, 3),
-        "best_share": settings.best_share,
-        "best_share_energy_mwh": round(roofs.best_energy / 1000, 3),
-        "random_share_energy_mwh": round(settings.best_share / 100 * sums["energy"] / 1000, 3),
-    }
-    figures |= _verdict_figures(roofs, notes)
-    if settings.carbon_factor is not None:
-        figures["viable_co2_saved_tonnes"] = round(sums["viable_co2"] / 1000, 3)
-    if len(roofs.totals.paybacks):
-        figures["viable_median_payback_years"] = round(float(np.median(roofs.totals.paybacks)), 1)
-    return figures
-
-
-def _typical_profiles(maps: Maps, rose: WindRose) -> dict[str, Any]:
-    """Speed over the lowest, the median and the tallest built cell, and each model's turbulence over the median one."""
-    canopy, is_built = maps.weighted["effective_height"].ravel(), maps.weighted["plan_area_density"].ravel() >= SPARSEST
-    cells = np.flatnonzero(is_built if is_built.any() else np.isfinite(canopy))
-    cells = cells[np.argsort(canopy[cells], kind="stable")]
-    median = cells[len(cells) // 2]
-    chosen = {"lowest district": cells[0], "median district": median, "tallest district": cells[-1]}
-
-    def over(position: int) -> CellWind:
-        return maps.wind_over(position, len(_PROFILE_HEIGHTS))
-
-    def listed(by_sector: np.ndarray) -> list[float]:
-        return rose.weighted(by_sector).astype(float).round(3).tolist()
-
-    return {
-        "height": _PROFILE_HEIGHTS.tolist(),
-        "wind_speed": {name: listed(over(cell).speeds(_PROFILE_HEIGHTS)) for name, cell in chosen.items()},
-        "turbulence_intensity": {
-            model: listed(over(median).intensities(_PROFILE_HEIGHTS, model)) for model in TURBULENCE_MODELS
-        },
-    }
-
-
-def _described_settings(settings: Settings) -> dict[str, Any]:
-    """With absolute paths, which still say what was read when the folder is opened from elsewhere."""
-    values = settings.model_dump(mode="json")
-    for name, value in values.items():
-        if about(Settings, name)["path"] and isinstance(value, str):
-            is_local = "://" not in value and (Path(split_layer(value)[0]).exists() or "*" in value)
-            values[name] = str(Path(value).expanduser().absolute()) if is_local else redacted(value)
-    return values
-
-
-def summarise(
-    model: WindModel, maps: Maps, roofs: "Roofs | None", conditions: Conditions, settings: Settings, notes: Notes
-) -> dict[str, Any]:
-    """The content of summary.json. It adds to `notes` what only the finished maps and roofs can show."""
-    city, climate = model.city, conditions.climate
-    headline = _map_figures(maps, notes) | (_roof_figures(roofs, settings, notes) if roofs else {})
-    return {
-        "headline": headline,
-        **asdict(notes),
-        "settings": _described_settings(settings),
-        "rose": {
-            "sector": sector_names(settings.sectors),
-            "direction": sector_centres(settings.sectors).tolist(),
-            "frequency": climate.frequency.tolist(),
-            "regional_wind_speed": (climate.regional_speed.mean() * climate.speed_share).tolist(),
-            "weibull_k": climate.weibull_shape.tolist(),
-        },
-        "masts": conditions.correction,
-        "profiles": _typical_profiles(maps, city.rose),
-        "model": {
-            "constants": dict(model.constants),
-            "cells": asdict(city.cells),
-            "tile_pixels": city.surface.side,
-            "latitude": city.latitude,
-            "turbine": conditions.turbine._asdict(),
-            "gust_curve": conditions.gust_curve and conditions.gust_curve._asdict(),
-        },
-    }

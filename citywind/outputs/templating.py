@@ -1,5 +1,6 @@
 """The templates of HTML and XML. Every value is escaped, so that users' text stays text."""
 
+import base64
 import re
 from functools import cache
 from typing import Any
@@ -27,3 +28,8 @@ def _environment() -> jinja2.Environment:
 def render(template: str, **values: Any) -> str:
     """Fills in one of the templates. Values are escaped."""
     return _environment().get_template(template).render(values)
+
+
+def png_url(content: bytes) -> str:
+    """A PNG as a URL that a page can hold."""
+    return "data:image/png;base64," + base64.b64encode(content).decode()

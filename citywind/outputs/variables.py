@@ -1,9 +1,10 @@
-"""The one table of output variables. GeoTIFF, NetCDF, QGIS, the report, the plots and the manual all read it."""
+"""The table of the maps, and the label, unit and colours of any map or column."""
 
-import re
 from collections.abc import Iterable
 from contextlib import suppress
 from typing import NamedTuple
+
+from citywind.assessment.columns import COLUMNS, table_key
 
 WIND, GUSTS, FORM, ROUGHNESS, QUALITY = GROUPS = ("Wind", "Turbulence and gusts", "City form", "Roughness", "Quality")
 
@@ -25,14 +26,19 @@ class Variable(NamedTuple):
         return f"{self.long_name} ({self.symbol})" if self.symbol else self.long_name
 
 
+def _of_column(name: str, group: str = "", directional: bool = False) -> Variable:
+    column = COLUMNS[name]
+    return Variable(column.long_name, column.units, column.ramp, group, directional)
+
+
 MAPS = {
-    "wind_speed": Variable("Mean wind at hub height", "m s-1", "viridis", WIND, True),
+    "wind_speed": _of_column("wind_speed", WIND, True),
     "wind_speed_2hm": Variable("Mean wind at twice the mean height", "m s-1", "viridis", WIND, True),
     "wind_speed_hmax": Variable("Mean wind 3 m above the tallest obstacle", "m s-1", "viridis", WIND, True),
     "power_density": Variable("Power in the wind at hub height", "W m-2", "viridis", WIND, True),
-    "hub_height": Variable("Hub height above ground", "m", "cividis", WIND),
-    "turbulence_intensity": Variable("Turbulence intensity", "percent", "magma", GUSTS, True),
-    "excess_energy_{}s": Variable("Excess energy in gusts, {} s response", "percent", "magma", GUSTS, True),
+    "hub_height": _of_column("hub_height", WIND),
+    "turbulence_intensity": _of_column("turbulence_intensity", GUSTS, True),
+    "excess_energy_{}s": _of_column("excess_energy_{}s", GUSTS, True),
     "excess_energy_loss_{}s": Variable("Excess energy missed by a {} s response", "percent", "magma", GUSTS, True),
     "plan_area_density": Variable("Plan area density", "1", "cividis", FORM),
     "frontal_area_density": Variable("Frontal area density", "1", "cividis", FORM, True),
@@ -49,50 +55,8 @@ MAPS = {
     "flags": Variable("Where a model was out of range, or data thin", "1", "cividis", QUALITY, True),
 }
 
-BUILDING_COLUMNS = {
-    "id": Variable("Identifier from the footprints"),
-    "name": Variable("Name from the footprints"),
-    "address": Variable("Address from the footprints"),
-    "area": Variable("Footprint area", "m2"),
-    "roof_height": Variable("Height of the roof under the mast", "m", "cividis"),
-    "mast_height": Variable("Mast above the roof", "m", "cividis"),
-    "hub_height": MAPS["hub_height"],
-    "wind_speed": MAPS["wind_speed"],
-    "wind_speed_low": Variable("Low estimate of the wind, P90", "m s-1"),
-    "wind_speed_high": Variable("High estimate of the wind, P10", "m s-1"),
-    "turbulence_intensity": MAPS["turbulence_intensity"],
-    "excess_energy_{}s": MAPS["excess_energy_{}s"],
-    "annual_energy": Variable("Energy in a year, before losses", "kWh"),
-    "gust_energy": Variable("Most that gusts could add in a year", "kWh"),
-    "capacity_factor": Variable("Capacity factor", "1"),
-    "payback_years": Variable("Simple payback without losses or upkeep, if a cost and a price are given", "years"),
-    "co2_saved": Variable("CO2 saved in a year, if a carbon factor is given", "kg"),
-    "net_energy": Variable("Energy in a year after losses", "kWh"),
-    "net_energy_low": Variable("Low estimate of that energy, P90", "kWh"),
-    "net_energy_high": Variable("High estimate of that energy, P10", "kWh"),
-    "break_even_kwh": Variable("Most that the installed turbine may cost, as the price of this much energy", "kWh"),
-    "break_even_cost": Variable("Most that the installed turbine may cost, if a price is given"),
-    "cost_of_energy": Variable("Cost of each kWh over the turbine's life, if its cost is given"),
-    "net_present_value": Variable("All income less all costs in today's money, if a cost and a price are given"),
-    "chance_viable": Variable("Chance that the wind reaches the viable speed", "1"),
-    "roof_error": Variable("Standard error of the wind that is this roof's own; roof model only", "m s-1", "magma"),
-    "shelter_factor": Variable("Share of the wind that near wakes leave, speed-up included; roof model only", "1"),
-    "hill_factor": Variable("Wind over that on level ground; roof model only", "1"),
-    "steep_terrain": Variable("The ground is past the range of the hill model; roof model only"),
-    "surroundings_guessed": Variable(
-        "The data end within about 130 m, so what lies beyond is guessed; roof model only"
-    ),
-    "sheltered": Variable("Hub below the mean height, or under 2 m above the roof"),
-    "blocked_share": Variable("Share of the wind that something upwind blocks", "1", "magma"),
-    "verdict": Variable("worth measuring, marginal or no"),
-    "verdict_reason": Variable("The reason for the verdict"),
-    "rank": Variable("Rank by energy, from 1"),
-    "status": Variable("ok, or why there is no estimate"),
-}
 
 OTHERS = {
-    "latitude": Variable("Latitude", "°"),
-    "longitude": Variable("Longitude", "°"),
     "roof_wind_speed": Variable("Mean wind above the roof", "m s-1"),
     "regional_wind_speed": Variable("Regional wind at 10 m over open country", "m s-1"),
     "obstacle_height": Variable("Obstacle height", "m", "cividis"),
@@ -119,9 +83,9 @@ def describe(name: str) -> Variable:
     if name.endswith("_change"):
         changed = describe(name.removesuffix("_change"))
         return changed._replace(long_name=f"Change: {changed.long_name.lower()}", ramp="RdBu")
-    timed = re.fullmatch(r"(.*_)([\d.]+)s", name)
-    found = (OTHERS | BUILDING_COLUMNS | MAPS)[f"{timed[1]}{{}}s" if timed else name]
-    return found._replace(long_name=found.long_name.format(timed[2])) if timed else found
+    key, response_time = table_key(name)
+    found = OTHERS.get(key) or MAPS.get(key) or _of_column(key)
+    return found._replace(long_name=found.long_name.format(response_time))
 
 
 def units_of(names: Iterable[str]) -> dict[str, str]:

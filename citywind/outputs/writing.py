@@ -4,10 +4,11 @@ from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 from citywind.errors import InputError
 from citywind.maps.layers import Maps
+from citywind.messages import Message
 from citywind.models.city import City
 from citywind.outputs import layout
 from citywind.outputs.csv_files import write_csv
@@ -19,6 +20,8 @@ from citywind.outputs.gis.roof_raster import roof_scale, write_roof_raster
 from citywind.outputs.report.answer import verdict_lines
 from citywind.outputs.report.page import write_report
 from citywind.outputs.shortlist import shortlist_of
+from citywind.outputs.summary import RunSummary
+from citywind.outputs.words import frame_in_words
 from citywind.settings.run import Settings
 from citywind.store.profiles import SURFACE, TERRAIN
 from citywind.tasks import Runner
@@ -31,7 +34,7 @@ if TYPE_CHECKING:
 def destination(settings: Settings) -> Path:
     """The results folder, once it and any shared cache are known to be writable."""
     if not settings.out:
-        raise InputError("There is no results folder. Name one with --out.")
+        raise InputError(Message("There is no results folder. Name one with {--out}."))
     out = Path(settings.out).expanduser().absolute()
     check_writable(out, layout.planned_files(settings))
     if settings.cache:
@@ -44,10 +47,13 @@ class Files:
     """The roofs' writers are imported late, so that a run for maps alone never loads them."""
 
     draft: Draft
-    summary: dict[str, Any]
+    summary: RunSummary
     city: City
     maps: Maps
-    settings: Settings
+
+    @property
+    def settings(self) -> Settings:
+        return self.summary.settings
 
     def write(self, roofs: "Roofs | None", boundary: "Boundary | None", runner: Runner) -> None:
         """Side by side, the longest first."""
@@ -62,13 +68,9 @@ class Files:
                 partial(self._tables, roofs),
             ]
         runner.each("Writing the results", [*tasks, *self._maps(), self._model], is_local=True)
-        write_project(
-            draft.path(layout.PROJECT),
-            draft.out.name,
-            self.city.cells,
-            settings,
-            next(iter(verdict_lines(self.summary)), ""),
-        )
+        with runner.stage("Writing the QGIS project"):
+            verdict = next(iter(verdict_lines(self.summary)), "")
+            write_project(draft.path(layout.PROJECT), draft.out.name, self.city.cells, settings, verdict)
 
     def _maps(self) -> Iterator[Callable[[], None]]:
         path, maps = self.draft.path, self.maps
@@ -103,7 +105,11 @@ class Files:
         write_csv(path(layout.COUNTS), roofs.counts)
         if roofs.area_counts is not None:
             write_csv(path(layout.AREA_COUNTS), roofs.area_counts)
-        write_csv(path(layout.SHORTLIST), shortlist_of(roofs.best, self.settings.shortlist, roofs.grid.crs), 10)
+        write_csv(
+            path(layout.SHORTLIST),
+            shortlist_of(frame_in_words(roofs.best), self.settings.shortlist, roofs.grid.crs),
+            10,
+        )
 
     def _report(self, roofs: "Roofs | None", limits: tuple[float, float]) -> None:
         write_report(self.draft.path(layout.REPORT), self.draft.out.name, self.summary, self.maps, roofs, limits)

@@ -6,6 +6,7 @@ from citywind.physics.arrays import Values
 
 WAKE_LENGTH = 10.0  # obstacle heights: the far end of the recirculation behind it (Best et al., 2008)
 SEARCH_RADIUS = 200.0
+WAKE_REACH = 140.0  # how far the roof model follows the wake of a single obstacle
 LOWEST_EXPOSED_MAST = 2.0
 TIP_CLEARANCE = 0.5  # that we ask for between a blade and the roof. Local rules may ask for more.
 DESIGN_TURBULENCE = 18.0  # percent, at 15 m/s: what IEC 61400-2 designs every class of small turbine for

@@ -11,6 +11,9 @@ from citywind.errors import InputError
 from citywind.grid import Grid, overlap
 from citywind.inputs.crs import crs_title, whereabouts
 from citywind.inputs.footprints.batches import encoded
+from citywind.messages import Message
+from citywind.notices.codes import Code
+from citywind.notices.notes import Notes
 from citywind.outputs import layout
 from citywind.outputs.findings import Findings, publish
 from citywind.outputs.folder import atomic_write
@@ -19,7 +22,7 @@ from citywind.outputs.gis.geotiff import write_map
 from citywind.outputs.gis.styles import change_style
 from citywind.outputs.variables import units_of
 from citywind.results.lookup import has_buildings
-from citywind.results.reader import cells_of, is_outdated
+from citywind.results.reader import cells_of, is_outdated, keeps_numbered_ids
 from citywind.results.results import Results, open_results
 from citywind.settings.compare import CompareOptions
 from citywind.settings.model import about, checked
@@ -35,7 +38,14 @@ def _shared_cells(before: Results, after: Results) -> Grid:
     first, second = cells_of(before), cells_of(after)
     if (first.crs, first.pixel) != (second.crs, second.pixel):
         grids = " and ".join(f"{cells.pixel:g} m in {crs_title(cells.crs)}" for cells in (first, second))
-        raise InputError(f"{before.folder} and {after.folder} have cells of {grids}. Run both with one --cell and CRS.")
+        raise InputError(
+            Message(
+                "{folder} and {other_folder} have cells of {grids}. Run both with one {--cell} and CRS.",
+                folder=before.folder,
+                other_folder=after.folder,
+                grids=grids,
+            )
+        )
     shared = overlap(first.bounds, second.bounds)
     if shared is None:
         places = " and ".join(whereabouts(cells.bounds, cells.crs) for cells in (first, second))
@@ -69,8 +79,8 @@ def _building_changes(before: Results, after: Results) -> pd.DataFrame:
     )
     matches = _earlier_rows(old["geometry"].to_numpy(), new["geometry"].to_numpy())
     gone = np.setdiff1d(np.arange(len(old)), matches)
-    # Ids keep their type, unless one run has numbers and the other text.
-    kinds = {} if old["id"].dtype.kind == new["id"].dtype.kind else {"id": "string"}
+    keeps_type = old["id"].dtype.kind == new["id"].dtype.kind and all(map(keeps_numbered_ids, (before, after)))
+    kinds = {} if keeps_type else {"id": "string"}
     named = pd.concat([part[["id", "geometry"]].astype(kinds) for part in (new, old.iloc[gone])], ignore_index=True)
     named["change"] = np.concatenate([np.where(matches < 0, "new", "kept"), np.full(len(gone), "gone")])
     for name in _COMPARED:
@@ -125,8 +135,8 @@ def compare(before: str | Path | Results, after: str | Path | Results, **setting
     changes = {}
     for name in map(str, after.maps):
         if name in before.maps and name != "flags":
-            old, new = (run.maps[name].to_numpy()[cells.slices_in(cells_of(run))] for run in (before, after))
-            changes[f"{name}_change"] = new - old
+            earlier, later = (run.maps[name].to_numpy()[cells.slices_in(cells_of(run))] for run in (before, after))
+            changes[f"{name}_change"] = later - earlier
     speed = changes["wind_speed_change"][np.isfinite(changes["wind_speed_change"])]
     if not len(speed):
         raise InputError(
@@ -148,7 +158,7 @@ def compare(before: str | Path | Results, after: str | Path | Results, **setting
         and "buildings_by" not in name
     ]
     tables = {"headline": _side_by_side(old, new, "figure", figures)}
-    old, new = before.summary["settings"], after.summary["settings"]
+    old, new = (run.settings.model_dump(mode="json") for run in (before, after))
     differing = [name for name in new if old.get(name) != new[name] and about(Settings, name)["group"] != "Running"]
     tables |= {"settings": _side_by_side(old, new, "setting", differing)} if differing else {}
     notes = [f"Changes are after minus before. A change counts from {_NOTICEABLE} m/s."]
@@ -178,10 +188,12 @@ def compare(before: str | Path | Results, after: str | Path | Results, **setting
         "largest_gain": "m/s",
         **{name: "kWh" for name in values if name.startswith("energy")},
     }
-    warnings = []
+    remarks = Notes()
     if is_outdated(before) != is_outdated(after):
-        warnings.append("One of these runs is by an earlier wind model, which alone changes the figures. Run it again.")
-    findings = Findings(f"From {before.folder.name} to {after.folder.name}", values, tables, notes, warnings, units)
+        remarks.warn(Code.EARLIER_MODEL)
+    findings = Findings(
+        f"From {before.folder.name} to {after.folder.name}", values, tables, notes, remarks.warnings, units
+    )
     if options.out:
         with atomic_write(Path(options.out), "compare") as draft:
             for name, change in changes.items():

@@ -12,15 +12,15 @@ from matplotlib.figure import Figure
 from matplotlib.image import AxesImage
 
 from citywind.errors import InputError, suggestion
-from citywind.inputs.notes import Notes
 from citywind.inputs.turbines.catalogue import read_turbine
+from citywind.notices.notes import Notes
 from citywind.outputs import layout
 from citywind.outputs.figures import chart_data
 from citywind.outputs.figures.drawing import (
     colour_style,
     draw_chart,
     draw_raster,
-    draw_rose,
+    draw_regional_rose,
     figure_of,
     frame_map,
     new_axes,
@@ -28,7 +28,7 @@ from citywind.outputs.figures.drawing import (
 from citywind.outputs.gis.styles import NO_ESTIMATE
 from citywind.outputs.variables import describe
 from citywind.physics.compass import POINTS, sector_names, sector_of
-from citywind.results.reader import RunFolder, cells_of, current_file, note_outdated, surface_of
+from citywind.results.reader import RunFolder, cells_of, current_file, note_outdated, summary_of, surface_of
 from citywind.settings.model import checked
 from citywind.settings.objects import as_file
 from citywind.settings.site import SiteOptions
@@ -45,12 +45,12 @@ _OF_ONE_ROOF = {
 _PLACE, _COLOURS = ("building", "at", "height", "lonlat"), ("vmin", "vmax", "aspect")
 _CHARTS: dict[str, Callable[[RunFolder], chart_data.Chart]] = {
     "counts": lambda results: chart_data.counts_chart(results.counts),
-    "roof_area": lambda results: chart_data.roof_area_chart(results.counts, results.summary),
-    "profiles": lambda results: chart_data.profiles_chart(results.summary),
-    "turbulence_models": lambda results: chart_data.turbulence_chart(results.summary),
-    "gust_curve": lambda results: chart_data.gust_curve_chart(results.summary),
-    "response_time": lambda results: chart_data.response_chart(results.summary),
-    "capacity_factor": lambda results: chart_data.capacity_chart(results.summary),
+    "roof_area": lambda results: chart_data.roof_area_chart(results.counts, summary_of(results)),
+    "profiles": lambda results: chart_data.profiles_chart(summary_of(results)),
+    "turbulence_models": lambda results: chart_data.turbulence_chart(summary_of(results)),
+    "gust_curve": lambda results: chart_data.gust_curve_chart(summary_of(results)),
+    "response_time": lambda results: chart_data.response_chart(summary_of(results)),
+    "capacity_factor": lambda results: chart_data.capacity_chart(summary_of(results)),
 }
 
 
@@ -160,7 +160,7 @@ def plot(results: RunFolder, what: str, sector: str | float | None, ax: Axes | N
     _require_used(results, what, sector, style)
     if what == "rose":
         ax = ax or new_axes((5.4, 4.4), projection="polar")
-        draw_rose(ax, results.rose, "regional_wind_speed", "Where the wind comes from", "Regional mean wind (m/s)")
+        draw_regional_rose(ax, results.rose)
     elif what in _OF_ONE_ROOF:
         ax = _draw_one_roof(results, what, ax, sector, **style)
     elif what in _CHARTS:

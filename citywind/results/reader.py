@@ -9,18 +9,24 @@ from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
+from citywind.assessment.columns import COLUMNS
 from citywind.disk import read_json
 from citywind.errors import InputError
 from citywind.grid import Grid
-from citywind.inputs.notes import Notes
-from citywind.models.city import City, MastCorrection, ModelOptions
+from citywind.messages import Message
+from citywind.models.city import City, ModelOptions
 from citywind.models.interface import WindModel
 from citywind.models.table import MODEL_OF_FORMAT_1, model_class
+from citywind.notices.codes import Code
+from citywind.notices.notes import Notes
 from citywind.outputs import layout
 from citywind.outputs.csv_files import read_own_csv
 from citywind.outputs.gis.netcdf import BY_SECTOR, read_netcdf
-from citywind.outputs.shortlist import shortlist_of
+from citywind.outputs.shortlist import LABELS, shortlist_of
+from citywind.outputs.summary import RunSummary
 from citywind.physics.compass import WindRose
+from citywind.progress import Progress
+from citywind.results.formats import FIRST_WITH_NUMBERED_IDS, in_present_format
 from citywind.settings.run import Settings
 from citywind.store.profiles import MODEL_FOLDER, PROFILES, SURFACE, TERRAIN, Profiles
 from citywind.store.surface_tiles import SurfaceTiles
@@ -42,6 +48,10 @@ class RunFolder:
     summary: dict[str, Any]
     # Small files are held from the start, so that these results outlive the next run into the same folder.
     _held: dict[str, bytes] = field(default_factory=dict)
+
+    @cached_property
+    def _record(self) -> RunSummary:
+        return RunSummary.from_json(in_present_format(self.summary))
 
     @cached_property
     def _scratch(self) -> TemporaryDirectory[str]:
@@ -84,7 +94,7 @@ class RunFolder:
         whole = ["rank", "id"] if pd.api.types.is_float_dtype(layer["id"]) else ["rank"]
         return layer.astype(
             dict.fromkeys(whole, "Int64")
-            | {name: "boolean" for name in ("sheltered", "steep_terrain", "surroundings_guessed") if name in layer}
+            | {name: "boolean" for name, column in COLUMNS.items() if column.is_boolean and name in layer}
         )
 
     @cached_property
@@ -102,9 +112,9 @@ class RunFolder:
         """The best buildings, with their names, addresses, and latitude and longitude."""
         if layout.SHORTLIST not in self.summary["files"]:
             sites = self.turbines.assign(x=self.turbines.geometry.x, y=self.turbines.geometry.y)
-            return shortlist_of(sites, self.settings.shortlist, cells_of(self).crs)
-        table = read_own_csv(self._source(layout.SHORTLIST), ("id", "name", "address"))
-        return table.astype({"id": "Int64"}) if self._has_numbered_ids else table
+            return shortlist_of(sites, self.settings.shortlist, cells_of(self).crs).astype({"id": "string"})
+        table = read_own_csv(self._source(layout.SHORTLIST), LABELS)
+        return table.astype({"id": "Int64"}) if keeps_numbered_ids(self) and self._has_numbered_ids else table
 
     @cached_property
     def _has_numbered_ids(self) -> bool:
@@ -133,33 +143,43 @@ class RunFolder:
     @property
     def rose(self) -> pd.DataFrame:
         """Each sector's frequency, regional mean speed and Weibull shape."""
-        return pd.DataFrame(self.summary["rose"])
+        return self._record.rose.copy()
 
     @property
     def settings(self) -> Settings:
         """What the run was asked. `citywind.run(results.settings, wind=5, out=...)` varies it."""
-        return Settings(**self.summary["settings"])
+        return self._record.settings
+
+
+def summary_of(results: RunFolder) -> RunSummary:
+    """A run's summary as a typed record, whichever release wrote it."""
+    return results._record
+
+
+def keeps_numbered_ids(results: RunFolder) -> bool:
+    """Whether answers about this folder give whole-number ids as integers. Each answers as its release did."""
+    return results.summary["format_version"] >= FIRST_WITH_NUMBERED_IDS
 
 
 def cells_of(results: RunFolder) -> Grid:
     """The grid of a run's maps."""
-    return Grid(**results.summary["model"]["cells"])
+    return summary_of(results).model.cells
 
 
 def surface_of(results: RunFolder) -> SurfaceTiles:
     """The obstacles that a run stored. It is an error if any tile is missing."""
     cells = cells_of(results)
-    pixels = cells.subdivided(round(cells.pixel / results.summary["settings"]["pixel"]))
+    pixels = cells.subdivided(round(cells.pixel / results.settings.pixel))
     for name in results.summary["files"]:
         if name.startswith((SURFACE, TERRAIN)) and not (results.folder / name).exists():
             current_file(results, name)
-    return SurfaceTiles(results.folder / SURFACE, pixels, results.summary["model"]["tile_pixels"])
+    return SurfaceTiles(results.folder / SURFACE, pixels, summary_of(results).model.tile_pixels)
 
 
 def current_file(results: RunFolder, name: str) -> Path:
     """The path of one of the results' files, if it is still theirs."""
     if name not in results.summary["files"]:
-        cure = "with --boundary" if name == layout.AREA_COUNTS else "without --only maps"
+        cure = Message("with {--boundary}") if name == layout.AREA_COUNTS else Message("without {--only maps}")
         raise InputError(f"The run in {results.folder} wrote no {name}. Run it again {cure}.")
     if not (results.folder / name).exists():
         raise InputError(f"{results.folder / name} is missing. Restore it, or run again.")
@@ -170,22 +190,17 @@ def current_file(results: RunFolder, name: str) -> Path:
 
 def is_outdated(results: RunFolder) -> bool:
     """Whether the run's wind model has been corrected since."""
-    model, summary = model_class(results.summary["settings"]["model"]), results.summary
-    constants = dict(model.constants)
-    return summary["format_version"] < model.since_format or summary["model"].get("constants", constants) != constants
+    model = model_class(results.settings.model)
+    constants = summary_of(results).model.constants
+    return results.summary["format_version"] < model.since_format or constants not in (None, dict(model.constants))
 
 
 def note_outdated(results: RunFolder, notes: Notes) -> None:
     """Warns if a new answer will not agree with the folder's stored figures."""
     if is_outdated(results):
-        without_cover = " and without the run's land cover" * bool(
-            results.settings.land_cover or results.settings.gaps == "water"
-        )
-        notes.warn(
-            f"citywind {results.summary['version']} made this folder, and its wind model has been corrected since. "
-            f"This answer is by the corrected model{without_cover}, so it differs from the folder's own figures and "
-            "ranks. Run the city again to update those."
-        )
+        notes.warn(Code.OUTDATED_FOLDER, version=results.summary["version"])
+        if results.settings.land_cover or results.settings.gaps == "water":
+            notes.warn(Code.LAND_COVER_NOT_KEPT)
 
 
 def model_of(results: RunFolder) -> WindModel:
@@ -197,25 +212,19 @@ def model_of(results: RunFolder) -> WindModel:
     cells, options, folder = cells_of(results), ModelOptions.of(results.settings), results.folder / MODEL_FOLDER
     if is_outdated(results):
         folder = Path(results._scratch.name)
-        # Those releases stored their default as if it had been named.
-        options = (
-            options._replace(turbulence=None)
-            if results.summary["format_version"] < 3 and options.turbulence == "roth"
-            else options
-        )
     city = City(
         Profiles(results.folder, cells),
         surface_of(results),
         Terrain.of(results.folder / TERRAIN, cells),
         WindRose(*(results.rose[name].to_numpy() for name in ("frequency", "weibull_k"))),
-        results.summary["model"]["latitude"],
+        summary_of(results).model.latitude,
         options,
         folder,
-        MastCorrection.of(results.summary.get("masts")),
+        summary_of(results).masts,
     )
     model = model_class(results.settings.model)(city)
     if is_outdated(results) and not (folder / _PREPARED).exists():
-        with running(folder, None, None, False) as runner:
+        with running(folder, None, None, Progress()) as runner:
             model.prepare(None, Notes(), runner)
         (folder / _PREPARED).touch()
     return model

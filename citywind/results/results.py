@@ -6,12 +6,13 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from citywind.errors import InputError
+from citywind.messages import Message
 from citywind.outputs import layout
 from citywind.outputs.folder import settle
 from citywind.outputs.layout import FORMAT_VERSION
 from citywind.outputs.report.answer import answer
 from citywind.outputs.templating import render
-from citywind.results.reader import RunFolder, read_summary
+from citywind.results.reader import RunFolder, read_summary, summary_of
 
 if TYPE_CHECKING:
     import xarray as xr
@@ -102,11 +103,14 @@ class Results(RunFolder):
         return wind_at(self, x, y, height, by_sector, above_roof, lonlat)
 
     def __repr__(self) -> str:
-        return "\n".join([f"citywind results in {self.folder}", *answer(self.summary)])
+        return "\n".join([f"citywind results in {self.folder}", *answer(summary_of(self))])
 
     def _repr_html_(self) -> str:
         return render(
-            "results.html", folder=str(self.folder), sentences=answer(self.summary), warnings=self.summary["warnings"]
+            "results.html",
+            folder=str(self.folder),
+            sentences=answer(summary_of(self)),
+            warnings=self.summary["warnings"],
         )
 
 
@@ -136,7 +140,10 @@ def open_results(folder: str | Path | Results) -> Results:
         version, _ = summary["format_version"], summary["model"]
     except (OSError, ValueError, KeyError, TypeError):
         raise InputError(
-            f"{folder} is not a results folder: it has no summary.json of a run. Give a run's --out."
+            Message(
+                "{folder} is not a results folder: it has no summary.json of a run. Give a run's {--out}.",
+                folder=folder,
+            )
         ) from None
     if version not in range(1, FORMAT_VERSION + 1):
         raise InputError(f"{folder} has format version {version}, which is newer than this citywind. Upgrade citywind.")

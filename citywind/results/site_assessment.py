@@ -4,20 +4,24 @@ import re
 from copy import deepcopy
 from dataclasses import replace
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import pandas as pd
 
-from citywind.assessment.verdicts import VERDICTS
+from citywind.assessment.columns import Shown, shown_in
+from citywind.assessment.verdicts import Verdict
 from citywind.errors import InputError
 from citywind.inputs.conditions import note_money
-from citywind.inputs.notes import Notes, counted
 from citywind.inputs.sites import Wanted, read_sites
 from citywind.inputs.turbines.catalogue import read_turbine
+from citywind.messages import Message, Setting, counted
+from citywind.notices.codes import Code
+from citywind.notices.notes import Notes
 from citywind.outputs import layout
 from citywind.outputs.findings import Findings, publish
 from citywind.outputs.folder import atomic_write, check_writable
 from citywind.outputs.variables import units_of
+from citywind.outputs.words import VERDICT_WORDS
 from citywind.physics.energy import PowerCurve
 from citywind.results.lookup import building_by_id, has_buildings
 from citywind.results.reader import cells_of, current_file, note_outdated
@@ -27,33 +31,37 @@ from citywind.results.site.one_site import UNITS, assess, draw_sheet
 from citywind.results.site.place import Place
 from citywind.results.site.study import Study, own_turbine
 from citywind.settings import money
-from citywind.settings.model import checked, flag
+from citywind.settings.model import checked
 from citywind.settings.run import Settings
 from citywind.settings.signatures import takes
 from citywind.settings.site import SiteOptions
 
-_IN_THE_TABLE = (
-    "building name address verdict verdict_reason latitude longitude roof_height hub_height wind_speed wind_speed_low "
-    "wind_speed_high chance_viable turbulence_intensity annual_energy net_energy net_energy_low net_energy_high "
-    "break_even_kwh break_even_cost cost_of_energy net_present_value payback_years co2_saved rank"
-)
+
+class _Assessed(NamedTuple):
+    """One of several buildings: what the user asked for, its row of the results, and what was found there."""
+
+    wanted: Wanted
+    row: dict[str, Any]
+    findings: Findings
+    advice: list[str]
+    notes: Notes
 
 
 def _terms(results: Results, options: SiteOptions, notes: Notes) -> tuple[list[PowerCurve], Settings]:
     """The turbines, and the run's settings with those that were given here in their place."""
-    own = own_turbine(results)
-    curves = [read_turbine(name, notes) for name in options.turbine or ()] or [own]
+    of_the_run = own_turbine(results)
+    curves = [read_turbine(name, notes) for name in options.turbine or ()] or [of_the_run]
     curves[0] = curves[0]._replace(rotor_diameter=options.rotor_diameter or curves[0].rotor_diameter)
     given = {name: value for name in (*money.NAMES, "viable_speed") if (value := getattr(options, name)) is not None}
     if options.import_price:
         given["energy_price"] = options.import_price
     if options.export_price and not options.demand:
-        raise InputError("--export-price needs --demand, which says how much of the energy is sold.")
-    if curves[0].name != own.name and results.settings.turbine_cost and not options.turbine_cost:
+        raise InputError(Message("{--export-price} needs {--demand}, which says how much of the energy is sold."))
+    if curves[0].name != of_the_run.name and results.settings.turbine_cost and not options.turbine_cost:
         given["turbine_cost"] = None
-        notes.warn("The run's cost was for another turbine, so it is not used. Give this one's as --turbine-cost.")
+        notes.warn(Code.COST_OF_ANOTHER_TURBINE)
     if len(curves) > 1 and options.turbine_cost:
-        notes.assume("The cost, the money and the verdict are for the first of the turbines.")
+        notes.assume(Code.FIRST_TURBINE_ONLY)
     note_money(settings := results.settings.model_copy(update=given), curves[0], notes)
     return curves, settings
 
@@ -69,47 +77,52 @@ def _several(results: Results, options: SiteOptions) -> list[Wanted] | None:
     """What was asked for, if it is a list and not one place."""
     source, ids = options.sites, options.building
     if sum(given is not None for given in (source, ids, options.at)) > 1:
-        raise InputError("Say where, with just one of --building, --at or --sites.")
+        raise InputError(Message("Say where, with just one of {--building}, {--at} or {--sites}."))
     if isinstance(ids, str) and ("," in ids or Path(ids).is_file()) and not _is_an_id(results, ids):
         source, ids = (ids, None) if Path(ids).is_file() else (None, (ids,))
     if source:
         return read_sites(source, cells_of(results).crs, options.lonlat)
     if not isinstance(ids, tuple):
         return None
-    listed = (
-        part.strip() for own in ids for part in ([own] if "," not in own or _is_an_id(results, own) else own.split(","))
-    )
-    return [Wanted(own, own) for own in dict.fromkeys(listed) if own]
+    listed = []
+    for text in ids:
+        is_a_list = "," in text and not _is_an_id(results, text)
+        listed += [part.strip() for part in (text.split(",") if is_a_list else [text])]
+    return [Wanted(identifier, identifier) for identifier in dict.fromkeys(listed) if identifier]
 
 
 def _sheet_name(position: int, findings: Findings) -> str:
     return f"sheets/{position:03}-{re.sub(r'[^A-Za-z0-9]+', '-', str(findings['building'])).strip('-')[:60]}.html"
 
 
-def _ranked(assessed: list[tuple[Wanted, Findings]], unmatched: pd.DataFrame, notes: Notes) -> Findings:
-    table = pd.DataFrame([{"asked_for": wanted.label} | findings.values for wanted, findings in assessed])
-    table = table.filter(["asked_for", *_IN_THE_TABLE.split()]).rename(columns={"building": "id", "rank": "city_rank"})
-    table["id"] = [int(own) if isinstance(own, int) else own for own in table["id"]]
-    table.insert(0, "rank", range(1, len(table) + 1))
-    counts = {verdict: int((table["verdict"] == verdict).sum()) for verdict in VERDICTS}
-    verdict = next(verdict for verdict in VERDICTS if counts[verdict])
-    found = f"{counts[verdict]:,} of {counted(len(table), 'building')}"
-    titles = (
-        f"Worth measuring: {found}.",
-        f"Marginal: {found}, and none is better.",
-        "No: none of these roofs is worth a turbine.",
+def _ranked(assessed: list[_Assessed], unmatched: pd.DataFrame, notes: Notes) -> Findings:
+    table = pd.DataFrame([site.findings.values for site in assessed])
+    table = table.assign(
+        rank=range(1, len(table) + 1),
+        asked_for=[site.wanted.label for site in assessed],
+        id=[int(building) if isinstance(building, int) else building for building in table["building"]],
+        city_rank=table["rank"],
     )
+    table = table[list(dict.fromkeys(["rank", "asked_for", *shown_in(Shown.OWN_SITES, table), "city_rank"]))]
+    counts = {verdict: int((table["verdict"] == words).sum()) for verdict, words in VERDICT_WORDS.items()}
+    verdict = next(verdict for verdict in Verdict if counts[verdict])
+    titles = {
+        Verdict.WORTH_MEASURING: "Worth measuring: {count:,} of {total}.",
+        Verdict.MARGINAL: "Marginal: no building is likely to be worth a turbine. {count:,} of the {total} might be.",
+        Verdict.NO: "No: none of these roofs is worth a turbine.",
+    }
+    title = titles[verdict].format(count=counts[verdict], total=counted(len(table), "building"))
     if len(unmatched):
-        notes.warn(f"{len(unmatched):,} could not be matched: {', '.join(unmatched['asked_for'][:20])}. See unmatched.")
-    values = {"verdict": verdict, "matched": len(table), "not_matched": len(unmatched)}
-    values |= {f"buildings_{name.replace(' ', '_')}": count for name, count in counts.items()}
-    tables, units = {"sites": table, "unmatched": unmatched}, units_of(table) | UNITS
-    return Findings(titles[VERDICTS.index(verdict)], values, tables, notes.assumptions, notes.warnings, units)
+        notes.warn(Code.UNMATCHED_SITES, count=len(unmatched), labels=list(unmatched["asked_for"].head(20)))
+    values = {"verdict": VERDICT_WORDS[verdict], "matched": len(table), "not_matched": len(unmatched)}
+    values |= {f"buildings_{each.name.lower()}": count for each, count in counts.items()}
+    tables = {"sites": table, "unmatched": unmatched}
+    return Findings(title, values, tables, notes.assumptions, notes.warnings, units_of(table) | UNITS)
 
 
 def _assess_several(results: Results, entries: list[Wanted], options: SiteOptions, notes: Notes) -> Findings:
     for name in (name for name in ("series", "demand") if getattr(options, name)):
-        raise InputError(f"{flag(name)} is for one building. Give a single --building.")
+        raise InputError(Message("{setting} is for one building. Give a single {--building}.", setting=Setting(name)))
     if not has_buildings(results):
         current_file(results, layout.PARQUET)
     (curves, settings), assessed, missed = _terms(results, options, notes), [], []
@@ -124,25 +137,24 @@ def _assess_several(results: Results, entries: list[Wanted], options: SiteOption
         except InputError as error:
             missed.append((wanted.label, error.with_flags))
             continue
-        assessed.append((wanted, row, *assess(study_of(row), options, deepcopy(notes))))
+        site_notes = deepcopy(notes)
+        assessed.append(_Assessed(wanted, row, *assess(study_of(row), options, site_notes), site_notes))
     if not assessed:
         raise InputError(
             f"No site could be matched to a building. {': '.join(missed[0]) if missed else 'None was given.'}"
         )
-    assessed.sort(key=lambda own: (-own[2]["net_energy"], -own[2]["wind_speed"]))
-    if beyond := [wanted.label for wanted, row, *_ in assessed if is_beyond(wanted, row)]:
-        notes.warn(f"These are parts of larger buildings, whose best spot lies outside them: {', '.join(beyond)}.")
-    for warning in assessed[0][2].warnings:
-        if all(warning in own[2].warnings for own in assessed):
-            notes.warn(warning)
-    findings = _ranked(
-        [(own[0], own[2]) for own in assessed], pd.DataFrame(missed, columns=["asked_for", "reason"]), notes
-    )
+    assessed.sort(key=lambda site: (-site.findings["net_energy"], -site.findings["wind_speed"]))
+    if beyond := [site.wanted.label for site in assessed if is_beyond(site.wanted, site.row)]:
+        notes.warn(Code.SPOT_OUTSIDE_OUTLINE, labels=beyond)
+    for notice in assessed[0].notes.notices:
+        if notice.is_warning and all(notice in site.notes.notices for site in assessed):
+            notes.add(notice)
+    findings = _ranked(assessed, pd.DataFrame(missed, columns=["asked_for", "reason"]), notes)
     if options.out:
         with atomic_write(Path(options.out), "site") as draft:
-            findings["sites"]["sheet"] = [_sheet_name(rank, own[2]) for rank, own in enumerate(assessed, 1)]
-            for name, (_, row, own, advice) in zip(findings["sites"]["sheet"], assessed, strict=True):
-                draw_sheet(draft.path(name), study_of(row), own, advice)
+            findings["sites"]["sheet"] = [_sheet_name(rank, site.findings) for rank, site in enumerate(assessed, 1)]
+            for name, site in zip(findings["sites"]["sheet"], assessed, strict=True):
+                draw_sheet(draft.path(name), study_of(site.row), site.findings, site.advice)
             publish(findings, draft)
     return findings
 

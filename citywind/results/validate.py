@@ -8,12 +8,13 @@ import pandas as pd
 from matplotlib.figure import Figure
 
 from citywind.inputs.crs import outside_error
-from citywind.inputs.notes import Notes
 from citywind.inputs.wind.masts import read_masts
+from citywind.notices.codes import Code
+from citywind.notices.notes import Notes
 from citywind.outputs.figures.chart_data import LINE_COLOURS
 from citywind.outputs.findings import Findings, publish
 from citywind.outputs.folder import atomic_write
-from citywind.results.reader import model_of, note_outdated
+from citywind.results.reader import model_of, note_outdated, summary_of
 from citywind.results.results import Results, open_results
 from citywind.results.site.place import Place, locate
 from citywind.settings.model import checked
@@ -82,9 +83,7 @@ def validate(results: str | Path | Results, masts: str | Path, **settings: Any) 
     if not is_mapped.any():
         raise outside_error(f"Every mast in {masts}", city.cells)
     if not is_mapped.all():
-        notes.warn(
-            f"These masts lie outside the mapped data, and are left out: {', '.join(table['name'][~is_mapped])}."
-        )
+        notes.warn(Code.MASTS_OUTSIDE, names=list(table["name"][~is_mapped]))
     table, x, y = table[is_mapped].reset_index(drop=True), x[is_mapped], y[is_mapped]
     heights = table["height"].to_numpy()
     methods, roofs, speeds = city.profiles.methods, [], []
@@ -94,11 +93,9 @@ def validate(results: str | Path | Results, masts: str | Path, **settings: Any) 
         speeds.append([place.wind_at([height], method).speeds[0] for method in methods])
     above_roof = (heights - roofs).round(6)
     if (above_roof < 0).any():
-        notes.warn(
-            f"Heights are above the ground, but these are under a roof: {', '.join(table['name'][above_roof < 0])}."
-        )
+        notes.warn(Code.MASTS_UNDER_A_ROOF, names=list(table["name"][above_roof < 0]))
     if len(table) < _ENOUGH_MASTS:
-        notes.warn(f"Fewer than {_ENOUGH_MASTS} masts say little about which method is best.")
+        notes.warn(Code.FEW_MASTS, enough_masts=_ENOUGH_MASTS)
     table["sheltered"] = city.is_sheltered(x, y, heights, above_roof)
     table[methods] = city.rose.weighted(np.array(speeds)).astype(float)
 
@@ -111,12 +108,12 @@ def validate(results: str | Path | Results, masts: str | Path, **settings: Any) 
         "mean_absolute_error": overall["mean_absolute_error"],
     }
     units = dict.fromkeys(("bias", "mean_absolute_error", "measured", *methods), "m/s") | {"height": "m"}
-    if results.summary.get("masts"):
-        notes.warn("This run was corrected by masts. Against those same ones, its error here is too flattering.")
+    if summary_of(results).masts:
+        notes.warn(Code.VALIDATED_ON_ITS_MASTS)
     note_outdated(results, notes)
     if not model.uses_roughness:
-        notes.assume(f"The {results.settings.model} model's wind does not depend on the roughness method.")
-    notes.assume("Bias is predicted minus measured.")
+        notes.assume(Code.ROUGHNESS_METHODS_AGREE, model=results.settings.model)
+    notes.assume(Code.SIGN_OF_BIAS)
     findings = Findings(
         "The run against the masts",
         values,

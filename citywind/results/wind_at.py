@@ -8,12 +8,11 @@ import numpy as np
 import xarray as xr
 
 from citywind.errors import InputError
-from citywind.inputs.notes import Notes
 from citywind.models.interface import Hubs, WindModel
-from citywind.outputs.figures.chart_data import own_gust_curve
+from citywind.notices.notes import Notes
 from citywind.outputs.variables import describe
 from citywind.physics.gusts import excess_energy
-from citywind.results.reader import RunFolder, model_of, note_outdated
+from citywind.results.reader import RunFolder, model_of, note_outdated, summary_of
 from citywind.results.site.place import locate
 from citywind.store.surface_tiles import Surface
 
@@ -104,7 +103,7 @@ def wind_at(
     speeds, intensities, roofs = _sector_winds(model, east, north, heights, is_mapped, above_roof)
 
     time, rose, like = results.settings.response_time, model.city.rose, whole["x"]
-    excess = np.where(np.isnan(speeds), np.nan, excess_energy(intensities, time, own_gust_curve(results.summary)))
+    excess = np.where(np.isnan(speeds), np.nan, excess_energy(intensities, time, summary_of(results).model.gust_curve))
     fields = {"wind_speed": speeds, "turbulence_intensity": intensities, f"excess_energy_{time:g}s": excess}
     coords: dict[Any, Any] = {name: given[name].variable for name in ("x", "y", "height")} | dict(like.coords)
     dims, shape = (like.dims, like.shape)

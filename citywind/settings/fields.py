@@ -28,6 +28,11 @@ def as_list(value: Any) -> Any:
     return [value] if isinstance(value, int | float) else list(value)
 
 
+def id_text(identifier: Any) -> str:
+    """A building's id as text. An id that has passed through a table of floats is still a whole number."""
+    return str(int(identifier) if isinstance(identifier, float) and identifier.is_integer() else identifier)
+
+
 def _as_names(value: Any) -> Any:
     """Split at commas, unless it is a file whose name has one."""
     parts = [_as_text(part) for part in (value if isinstance(value, list | tuple) else [value])]

@@ -6,11 +6,27 @@ from typing import Any, Literal, TypeVar, get_args, get_origin
 from pydantic import BaseModel, ConfigDict, Field, ValidationError, ValidationInfo, field_validator
 
 from citywind.errors import InputError, suggestion
+from citywind.messages import Message, Setting
+from citywind.settings.stages import ALL_STAGES, Files, Stored
 
 
-def option(default: Any, group: str, description: str, *, path: bool = False, **limits: Any) -> Any:
-    """A setting. `group` heads it in the help, and a `path` in a TOML file is relative to that file."""
-    return Field(default, description=description, json_schema_extra={"group": group, "path": path}, **limits)
+def option(
+    default: Any,
+    group: str,
+    description: str,
+    *,
+    path: bool | Files = False,
+    stages: Stored = ALL_STAGES,
+    **limits: Any,
+) -> Any:
+    """Declares a setting. `group` heads it in the help, and a `path` in a TOML file is relative to that file.
+
+    `stages` are the stored stages of a run that must be redone when it changes. By default that is all of them, which
+    is slow but never wrong.
+    """
+    declared: dict[str, Any] = {"group": group, "path": bool(path), "stages": stages.value}
+    declared["files"] = path.value if isinstance(path, Files) else None
+    return Field(default, description=description, json_schema_extra=declared, **limits)
 
 
 class Options(BaseModel):
@@ -38,7 +54,7 @@ def choices(model: type[Options], name: str) -> list[str]:
 
 
 def about(model: type[Options], name: str) -> dict[str, Any]:
-    """The `group` and `path` that `option` was given."""
+    """What `option` was told of a setting: its `group`, `path`, `files` and `stages`."""
     extra = model.model_fields[name].json_schema_extra
     return extra if isinstance(extra, dict) else {}
 
@@ -63,9 +79,20 @@ def explanation(model: type[Options], name: str) -> str:
 Model = TypeVar("Model", bound=Options)
 
 
-def flag(name: str) -> str:
-    """A setting's name on the command line."""
-    return "--" + name.replace("_", "-")
+def _fault_message(model: type[Options], fault: Mapping[str, Any]) -> Message:
+    """One of pydantic's faults, in our words."""
+    if fault["type"] == "value_error":
+        cause = fault["ctx"]["error"].args[0]
+    else:
+        cause = fault["msg"].replace("Input should", "it should")
+    if not fault["loc"]:
+        return Message("{cause}", cause=cause)
+    name = str(fault["loc"][0])
+    if fault["type"] == "missing":
+        return Message("{setting} is missing: {what}", setting=Setting(name), what=model.model_fields[name].description)
+    return Message(
+        "{setting} cannot be {value}: {cause}.", setting=Setting(name), value=repr(fault["input"]), cause=cause
+    )
 
 
 def checked(model: type[Model], values: Mapping[str, Any], origin: str = "") -> Model:
@@ -75,11 +102,5 @@ def checked(model: type[Model], values: Mapping[str, Any], origin: str = "") -> 
     try:
         return model(**{name: value for name, value in values.items() if value is not None})
     except ValidationError as error:
-        fault = error.errors()[0]
-        cause = fault["msg"].removeprefix("Value error, ").replace("Input should", "it should")
-        if fault["type"] == "missing":
-            name = str(fault["loc"][0])
-            cause = f"{flag(name)} is missing: {model.model_fields[name].description}"
-        elif fault["loc"]:
-            cause = f"{flag(str(fault['loc'][0]))} cannot be {fault['input']!r}: {cause}."
-        raise InputError(origin + cause) from None
+        fault = _fault_message(model, error.errors()[0])
+        raise InputError(Message("{origin}{fault}", origin=origin, fault=fault)) from None

@@ -7,7 +7,7 @@ from typing import Annotated, Any
 from pydantic import BeforeValidator
 
 from citywind.settings import money
-from citywind.settings.fields import DateOrder, Names, Point, Source
+from citywind.settings.fields import DateOrder, Names, Point, Source, id_text
 from citywind.settings.model import Options, option
 
 
@@ -19,12 +19,8 @@ def _as_zone(value: Any) -> Any:
 
 
 def _as_ids(value: Any) -> Any:
-    """One id stays alone. An id that has passed through a table of floats is still a whole number."""
-
-    def text(one: Any) -> str:
-        return str(int(one) if isinstance(one, float) and one.is_integer() else one)
-
-    return text(value) if isinstance(value, str) or not isinstance(value, Iterable) else tuple(map(text, value))
+    is_one = isinstance(value, str) or not isinstance(value, Iterable)
+    return id_text(value) if is_one else tuple(map(id_text, value))
 
 
 _MONEY = "Money, by default as in the run"

@@ -13,10 +13,10 @@ import pyproj
 
 from citywind.disk import replacing, write_text
 from citywind.errors import InputError
-from citywind.inputs.notes import counted
 from citywind.inputs.remote.retries import RefusedError
 from citywind.inputs.wind.records import Reading
 from citywind.inputs.wind.sources import read_record
+from citywind.notices.codes import Code
 from citywind.sources.interface import Found, Source
 
 _FURTHEST, _MOST_TRIED = 80.0, 8  # km, and stations
@@ -122,8 +122,7 @@ class Airports(Source):
                         shutil.copyfile(path, partial)
                 name = re.split(r"\s{2,}", re.sub(r"^[A-Z]{2} ", "", station.name))[0].title()
                 self.job.notes.assume(
-                    f"The airport is {name} ({station.identifier}), {station.distance:.0f} km away, "
-                    f"with {counted(len(years), 'sound year')}."
+                    Code.AIRPORT, name=name, identifier=station.identifier, distance=station.distance, years=len(years)
                 )
                 return {"airport": kept.parent}
         raise InputError(f"No airport within {_FURTHEST:g} km has a sound record.")

@@ -11,6 +11,7 @@ import shapely
 from citywind.disk import write_text
 from citywind.inputs.wind.records import Reading
 from citywind.inputs.wind.sources import read_record
+from citywind.notices.codes import Code
 from citywind.physics.profile import regional_wind_speed
 from citywind.settings.run import SETTINGS_VERSION, Settings
 from citywind.sources import gazetteer
@@ -41,12 +42,10 @@ def choose_wind(job: Job) -> dict[str, float]:
         gap = round(200 * abs(means["airport"] - means["reanalysis"]) / sum(means.values()))
         error = min(max(error, gap), _LARGEST_ERROR)
         job.notes.assume(
-            f"At 10 m over open country, the airport's mean wind is {means['airport']:.2f} m/s, and the reanalysis "
-            f"gives {means['reanalysis']:.2f} m/s. They differ by {gap}%, so wind_error is {error:g}%. "
-            f"The airport's is used."
+            Code.TWO_WIND_SOURCES, airport=means["airport"], reanalysis=means["reanalysis"], gap=gap, error=error
         )
     elif means:
-        job.notes.warn("There is only one source of wind, so nothing checks it. Its error may be well over wind_error.")
+        job.notes.warn(Code.ONE_WIND_SOURCE)
     if folders:
         job.found |= {"wind": next(iter(folders.values())), "wind_error": error}
     return {f"{name}_wind_speed": mean for name, mean in means.items()} | ({"wind_error": error} if folders else {})
@@ -90,7 +89,7 @@ def write_city_file(job: Job, used: list[Source]) -> Path:
     text = "\n".join([*lines, *(_line(*entry, job.folder) for entry in settings.items())]) + "\n" + _TO_FILL_IN
     path, last = job.path(CITY_FILE), job.work(CITY_FILE)
     if path.exists() and not (last.exists() and last.read_bytes() == path.read_bytes()):
-        job.notes.warn(f"You have edited {CITY_FILE}, so it is left as it is. The new settings are in city.new.toml.")
+        job.notes.warn(Code.CITY_FILE_EDITED, city_file=CITY_FILE)
         path = path.with_name("city.new.toml")
     else:
         write_text(last, text)

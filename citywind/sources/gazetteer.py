@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 
 from citywind.errors import InputError
 from citywind.inputs.units import words
+from citywind.messages import Message
 
 CREDIT = "Place names: GeoNames, CC BY 4.0"
 _MOST_LISTED = 12
@@ -87,8 +88,8 @@ def find_town(text: str) -> Town:
         rows = [row for row in rows if row["admin1code"].lower() == rest[0].lower()]
     if not (towns := _namesakes(rows, name)):
         near = difflib.get_close_matches(name.title(), {row["name"] for row in rows}, 1, 0.8)
-        hint = f"Did you mean '{near[0]}'?" if near else "Check its spelling, or give --bounds."
-        raise InputError(f"No town of over 1,000 people is called '{text}'. {hint}")
+        hint = f"Did you mean '{near[0]}'?" if near else Message("Check its spelling, or give {--bounds}.")
+        raise InputError(Message("No town of over 1,000 people is called '{text}'. {hint}", text=text, hint=hint))
     if len(towns) > 1 and not (rest and _stands_out(towns)):
         raise InputError(f"'{text}' could be {len(towns)} towns. Give one of these:{_listed(towns)}")
     return towns[0]

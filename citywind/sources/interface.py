@@ -8,9 +8,11 @@ from pathlib import Path
 from typing import Any, ClassVar, TypeVar
 
 from citywind.disk import WORK_FOLDER
-from citywind.inputs.notes import Notes
 from citywind.inputs.remote.retries import retried
 from citywind.inputs.remote.web import request
+from citywind.notices.codes import Code
+from citywind.notices.notes import Notes
+from citywind.progress import Progress
 from citywind.settings.download import DownloadOptions
 from citywind.sources.place import Place
 
@@ -31,7 +33,7 @@ class Job:
     options: DownloadOptions
     folder: Path
     years: range
-    bars: Any
+    progress: Progress
     notes: Notes = field(default_factory=Notes)
     found: Found = field(default_factory=dict)
 
@@ -45,11 +47,8 @@ class Job:
         return self.path(f"{WORK_FOLDER}/{name}")
 
     def each(self, title: str, items: Sequence[Item]) -> Iterator[Item]:
-        """The items, with a progress bar."""
-        bar = self.bars.add_task(title, total=len(items))
-        for item in items:
-            yield item
-            self.bars.advance(bar)
+        """The items, as a stage whose progress is reported."""
+        return self.progress.each(title, items)
 
 
 class Source(ABC):
@@ -62,7 +61,7 @@ class Source(ABC):
     licence: ClassVar[str]
     credit: ClassVar[str]
     by_hand: ClassVar[str]  # how to get the layer if the service fails
-    terms: ClassVar[str] = ""  # that the user must be shown
+    terms: ClassVar[Code | None] = None  # that the user must be shown
     builds_on: ClassVar[str | None] = None  # a setting that an earlier source must have found
     pause: ClassVar[float] = 0.1  # s between requests, which are made one at a time
     sample: ClassVar[str] = "York, GB"  # a town at which to try it

@@ -13,6 +13,7 @@ from rasterio.io import MemoryFile
 from citywind.errors import InputError
 from citywind.grid import Bounds, Grid, area, overlap
 from citywind.inputs.surface.resampling import HIGHEST, LOWEST
+from citywind.notices.codes import Code
 from citywind.sources.interface import Found, Source
 from citywind.sources.place import MARGIN
 from citywind.sources.rasters import save_grid
@@ -94,7 +95,5 @@ class Lidar(Source):
         if share < _LEAST_COVER:
             raise InputError(f"It has surveyed only {share:.0%} of the area.")
         if share < _WHOLE_COVER:
-            self.job.notes.warn(
-                f"The LiDAR covers {share:.0%} of the area. Buildings in the rest will get no estimate."
-            )
+            self.job.notes.warn(Code.PARTIAL_LIDAR, share=share)
         return {role: self.job.folder / role for role in ("dsm", "dtm")}

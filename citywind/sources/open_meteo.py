@@ -2,6 +2,7 @@
 
 from typing import ClassVar
 
+from citywind.notices.codes import Code
 from citywind.sources.yearly_wind import Reanalysis
 
 
@@ -10,7 +11,7 @@ class OpenMeteo(Reanalysis):
     addresses: ClassVar = {"open-meteo": "https://archive-api.open-meteo.com/v1/archive"}
     licence = "CC BY 4.0; the service is free for non-commercial use only"
     credit = "Modelled wind: Open-Meteo.com, from the Copernicus Climate Change Service's ERA5, CC BY 4.0"
-    terms = "Open-Meteo's free service is for non-commercial use only. Its terms are at open-meteo.com/en/terms."
+    terms = Code.OPEN_METEO_TERMS
     by_hand = "Get the hourly wind at 100 m as CSV at open-meteo.com, and set wind."
 
     def year_url(self, year: int, longitude: float, latitude: float) -> str:

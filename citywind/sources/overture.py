@@ -18,7 +18,7 @@ from citywind.grid import Bounds, overlap, touching
 from citywind.inputs.crs import LONLAT
 from citywind.inputs.files import remote_file
 from citywind.inputs.footprints.parquet import row_group_boxes
-from citywind.inputs.notes import counted
+from citywind.notices.codes import Code
 from citywind.sources.interface import Found, Source
 from citywind.sources.place import MARGIN
 
@@ -122,8 +122,5 @@ class Overture(Source):
             self._extract(path)
         if "dsm" not in self.job.found:
             has_height = pq.read_table(path, columns=["height", "num_floors"]).to_pandas().gt(0).any(axis=1)
-            self.job.notes.assume(
-                f"There is no LiDAR. Of {counted(len(has_height), 'building')}, "
-                f"{has_height.mean():.0%} have a height or a number of floors."
-            )
+            self.job.notes.assume(Code.NO_LIDAR, count=len(has_height), share=has_height.mean())
         return {"footprints": path}

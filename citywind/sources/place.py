@@ -10,6 +10,7 @@ import shapely
 from citywind.errors import InputError
 from citywind.grid import Bounds, area, buffer, envelope
 from citywind.inputs.crs import LONLAT, are_degrees, reproject, reproject_bounds, utm_zone
+from citywind.messages import Message
 from citywind.settings.download import DownloadOptions
 from citywind.sources.gazetteer import Town, find_town, nearest_town
 
@@ -48,15 +49,19 @@ class Place:
     def of(cls, name: str | None, options: DownloadOptions) -> Self:
         """From whichever one of a name, bounds and a boundary was given."""
         if sum(bool(given) for given in (name, options.bounds, options.boundary)) != 1:
-            raise InputError('Say where, with just one of a town such as "Leeds, GB", --bounds or --boundary.')
+            raise InputError(
+                Message('Say where, with just one of a town such as "Leeds, GB", {--bounds} or {--boundary}.')
+            )
         if options.radius and not name:
-            raise InputError("--radius is measured from a town's centre. Name a town, or leave it out.")
+            raise InputError(Message("{--radius} is measured from a town's centre. Name a town, or leave it out."))
         if name:
             place = cls.around(find_town(name), options.radius)
         else:
             bounds = options.bounds or _bounds_of_layer(str(options.boundary))
             if not are_degrees(bounds) or bounds[1] >= bounds[3] or bounds[0] >= bounds[2]:
-                raise InputError("--bounds must be west,south,east,north in degrees, each pair from low to high.")
+                raise InputError(
+                    Message("{--bounds} must be west,south,east,north in degrees, each pair from low to high.")
+                )
             town = nearest_town(*shapely.box(*bounds).centroid.coords[0])
             place = cls(f"An area near {town}", bounds, town)
         west, _, east, _ = place.box(LONLAT, 6000)

@@ -8,6 +8,7 @@ import numpy as np
 from citywind.disk import replacing
 from citywind.errors import InputError
 from citywind.grid import Grid
+from citywind.notices.codes import Code
 from citywind.physics.arrays import nearest_known
 from citywind.sources.interface import Found, Source
 from citywind.sources.place import MARGIN
@@ -54,8 +55,5 @@ class SettlementHeights(Source):
                 with replacing(path) as partial:
                     buildings.to_parquet(partial)
         share = round(100 * float(gpd.read_parquet(path)["height_is_estimated"].mean()), 1)
-        self.job.notes.assume(
-            f"The heights of {share:.0f}% of the buildings are estimated from a 90 m grid, "
-            f"and each roof's range is widened for that."
-        )
+        self.job.notes.assume(Code.HEIGHTS_ESTIMATED, share=share)
         return {"footprints": path, "keep_columns": ["height_is_estimated"], "estimated_heights": share}

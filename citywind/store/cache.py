@@ -8,7 +8,7 @@ import re
 import shutil
 import uuid
 from collections.abc import Mapping
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, field
 from pathlib import Path
 from typing import Any, Self
 
@@ -19,32 +19,21 @@ from citywind.disk import WORK_FOLDER, read_json, replacing, write_json
 from citywind.grid import Grid
 from citywind.inputs.area import crops_to_boundary
 from citywind.inputs.files import POINT_SUFFIXES, RASTER_SUFFIXES, VECTOR_SUFFIXES, WORKBOOK_SUFFIXES, split_layer
-from citywind.inputs.notes import Notes
 from citywind.inputs.references import fingerprint
+from citywind.notices.notes import Notes
+from citywind.settings.model import about
 from citywind.settings.run import Settings
+from citywind.settings.stages import WIND_STAGES, Files, Stored
 from citywind.store.surface_tiles import SurfaceTiles
 from citywind.store.terrain import Terrain
 from citywind.version import __version__
 
-_FILES = {
-    **dict.fromkeys(("dsm", "dtm", "heights", "canopy"), RASTER_SUFFIXES),
-    **dict.fromkeys(("footprints", "planned", "woodland"), VECTOR_SUFFIXES),
-    "points": POINT_SUFFIXES,
-    "building_heights": (".csv", *WORKBOOK_SUFFIXES),
+_SUFFIXES = {
+    Files.RASTERS: RASTER_SUFFIXES,
+    Files.POLYGONS: VECTOR_SUFFIXES,
+    Files.POINTS: POINT_SUFFIXES,
+    Files.TABLES: (".csv", *WORKBOOK_SUFFIXES),
 }
-_SETTINGS = (
-    "height_column",
-    "id_column",
-    "keep_columns",
-    "crs",
-    "height_unit",
-    "encoding",
-    "sectors",
-    "cell",
-    "pixel",
-    "tile",
-    "bounds",
-)
 _TILES_ACROSS, _SMALLEST_TILE, _LARGEST_TILE = 4, 1000, 3000  # the sizes are in pixels
 
 
@@ -52,15 +41,26 @@ def _digest(*parts: Any) -> str:
     return hashlib.sha256(json.dumps(parts).encode()).hexdigest()[:16]
 
 
-def cache_key(settings: Settings, run_id: str) -> str:
-    """`run_id` stands in for the version of a remote file whose server gives none."""
-    roles = _FILES | ({"boundary": VECTOR_SUFFIXES} if crops_to_boundary(settings) else {})
-    files = {
-        name: (split_layer(source)[1], fingerprint(source, suffixes, run_id))
-        for name, suffixes in roles.items()
-        if (source := getattr(settings, name))
-    }
-    return _digest(__version__, files, [getattr(settings, name) for name in _SETTINGS])
+def _state_of(settings: Settings, name: str, run_id: str) -> Any:
+    """The setting's value, or else what changes whenever its files do."""
+    value = getattr(settings, name)
+    files = about(Settings, name)["files"]
+    if name == "boundary" and not crops_to_boundary(settings):
+        return None  # the data are read whole, so one reading serves every boundary
+    if not files or not value:
+        return value
+    path, layer = split_layer(value)
+    is_a_name = name == "land_classes" and not Path(path).expanduser().exists()
+    return value if is_a_name else (layer, fingerprint(value, _SUFFIXES[Files(files)], run_id))
+
+
+def cache_key(settings: Settings, run_id: str, stage: Stored = Stored.SURFACE) -> str:
+    """A key that changes with every setting and file on which the stage depends.
+
+    `run_id` stands in for the version of a remote file whose server gives none.
+    """
+    names = [name for name in Settings.model_fields if stage in Stored(about(Settings, name)["stages"])]
+    return _digest(__version__, {name: _state_of(settings, name, run_id) for name in names})
 
 
 @dataclass(frozen=True)
@@ -81,10 +81,11 @@ class ModelCache:
     root: Path
     name: str
     constants: dict[str, float]
+    keys: dict[Stored, str] = field(default_factory=dict)
 
-    def folder(self, subject: str, *depends_on: Any) -> Path:
-        """A folder for one `subject`, and another whenever the plain values that it `depends_on` change."""
-        path = self.root / f"{self.name}-{subject}-{_digest(self.constants, *depends_on)}"
+    def folder(self, subject: str, stage: Stored = Stored.SURFACE) -> Path:
+        """A folder for one `subject`, and another whenever a setting of its `stage` changes."""
+        path = self.root / f"{self.name}-{subject}-{_digest(self.constants, self.keys.get(stage))}"
         path.mkdir(parents=True, exist_ok=True)
         os.utime(path)  # so that it is the one to stay
         return path
@@ -114,7 +115,8 @@ class Cache:
 
     def for_model(self, name: str, constants: Mapping[str, float]) -> "ModelCache":
         """The part that a wind model may fill."""
-        return ModelCache(self.folder / "models", name, dict(constants))
+        keys = {stage: cache_key(self.settings, self.run_id, stage) for stage in WIND_STAGES}
+        return ModelCache(self.folder / "models", name, dict(constants), keys)
 
     def terrain(self, cells: Grid) -> Terrain:
         """Where the terrain under and around the `cells` is stored."""
@@ -132,12 +134,16 @@ class Cache:
     def _pieces(self, cells: Grid) -> int:
         return len(self.tiles(cells).written()) + len(self.terrain(cells).files())
 
-    def finish(self, form: MeasuredCity) -> None:
+    def finish(self, measured: MeasuredCity) -> None:
         """Records that every tile is measured."""
         with replacing(self.folder / "areas.npz") as path:
-            np.savez_compressed(path, valid=form.valid_area, obstacle=form.obstacle_area)
-        described = {"cells": asdict(form.cells), "assumed_crs": form.assumed_crs, "notes": asdict(form.notes)}
-        write_json(self.folder / "form.json", described | {"tiles": self._pieces(form.cells)})
+            np.savez_compressed(path, valid=measured.valid_area, obstacle=measured.obstacle_area)
+        described = {
+            "cells": asdict(measured.cells),
+            "assumed_crs": measured.assumed_crs,
+            "notes": measured.notes.to_json(),
+        }
+        write_json(self.folder / "form.json", described | {"tiles": self._pieces(measured.cells)})
 
     def finished(self) -> MeasuredCity | None:
         """What an earlier run measured, if all of it is still there."""
@@ -147,9 +153,11 @@ class Cache:
                 areas = file["valid"], file["obstacle"]
         except UNREADABLE:
             return None
-        form = MeasuredCity(Grid(**stored["cells"]), stored["assumed_crs"], Notes(**stored["notes"]), *areas)
-        is_whole = self.polygons.is_dir() and self._pieces(form.cells) == stored["tiles"]
-        return form if is_whole else None
+        measured = MeasuredCity(
+            Grid(**stored["cells"]), stored["assumed_crs"], Notes.from_json(stored["notes"]), *areas
+        )
+        is_whole = self.polygons.is_dir() and self._pieces(measured.cells) == stored["tiles"]
+        return measured if is_whole else None
 
     def drop_others(self) -> None:
         """A results folder's own cache keeps only its latest city. A shared one is the user's to clear."""

@@ -12,7 +12,13 @@ from citywind.store.polygons import Polygons
 
 EDGES = ("west", "south", "east", "north")
 _MEASURES = ("areas", "is_woodland", "is_extruded", "heights", "is_underground", "keys")
-SHAPE_COLUMNS = ["points", "ends_ring", *EDGES, *_MEASURES]
+MEASURED_COLUMNS = [*EDGES, *_MEASURES]
+SHAPE_COLUMNS = ["points", "ends_ring", *MEASURED_COLUMNS]
+
+
+def is_label(name: str) -> bool:
+    """Whether a column is the identifier, the name, the address or one that the user keeps."""
+    return name not in (*SHAPE_COLUMNS, "toid", "geometry")
 
 
 def _identifiers(ids: pd.Series) -> pa.Array:
@@ -71,7 +77,7 @@ def label_fields(schemas: list[pa.Schema]) -> pa.Schema:
     """The identifier, the name, the address and the kept columns. Where files disagree on a type, it is text."""
     found: dict[str, list[pa.Field]] = {}
     for schema in schemas:
-        for field in list(schema)[schema.get_field_index("id") :]:
+        for field in (field for field in schema if is_label(field.name)):
             found.setdefault(field.name, []).append(field)
 
     def common(fields: list[pa.Field]) -> pa.Field:

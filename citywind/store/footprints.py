@@ -20,12 +20,15 @@ from citywind.disk import replacing
 from citywind.grid import Bounds, touching
 from citywind.inputs.footprints.batches import is_multipolygon
 from citywind.inputs.footprints.features import Features
+from citywind.progress import stop_if_cancelled
 from citywind.store.footprint_rows import (
+    MEASURED_COLUMNS,
     SHAPE_COLUMNS,
     as_polygons,
     as_rows,
     boxes_of,
     conformed,
+    is_label,
     label_fields,
     no_rows,
 )
@@ -70,7 +73,9 @@ def _entry(rows: pa.Table, file: int, batch: int, square: int) -> tuple:
 
 def _write_file(folder: Path, file: int, tables: list[pa.Table]) -> list[tuple]:
     first = tables[0].schema
-    schema = pa.schema([*list(first)[: first.get_field_index("id")], *label_fields([part.schema for part in tables])])
+    schema = pa.schema(
+        [*(field for field in first if not is_label(field.name)), *label_fields([part.schema for part in tables])]
+    )
     rows = pa.concat_tables([conformed(table, schema) for table in tables])
     squares = z_order(boxes_of(rows), SQUARE)
     order, entries = np.argsort(squares, kind="stable"), []
@@ -88,6 +93,7 @@ def write_piece(folder: Path, number: int, batches: Iterable[Features], within: 
     """Files one piece of the source, and returns its part of the index."""
     file, waiting, entries, count = number * _FILES_PER_PIECE, [], [], 0
     for features in batches:
+        stop_if_cancelled()
         rows = as_rows(features, file * KEYS_PER_FILE + count)
         count += len(rows)
         rows = rows.take(touching(boxes_of(rows), within)) if within else rows
@@ -140,7 +146,7 @@ class Footprints:
     def buildings(self, entries: np.ndarray) -> pa.Table:
         """The rows of the buildings in some entries of the index, with outlines and labels."""
         parts = list(self._batches(entries, None)) or [no_rows()]
-        selected = [parts[0].schema.field(name) for name in (*SHAPE_COLUMNS[2:], "geometry")]
+        selected = [parts[0].schema.field(name) for name in (*MEASURED_COLUMNS, "geometry")]
         rows = pa.concat_tables(conformed(part, pa.schema([*selected, *self.labels])) for part in parts)
         return self._once(rows, np.flatnonzero(~rows["is_woodland"].to_numpy()))
 

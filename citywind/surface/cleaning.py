@@ -10,6 +10,7 @@ from citywind.inputs.surface.agreement import judge_blocks, judge_files
 from citywind.inputs.surface.holes import within
 from citywind.inputs.surface.lidar import Lidar
 from citywind.physics.compiled.jit import loop
+from citywind.progress import stop_if_cancelled
 from citywind.settings.run import Settings
 from citywind.store.footprints import Footprints
 from citywind.store.polygons import rasterize
@@ -119,6 +120,7 @@ def obstacle_surface(grid: Grid, lidar: Lidar, footprints: Footprints, settings:
     halo, has_footprints = math.ceil(REACH / grid.pixel) + _WIDEST_HOLE, bool(settings.footprints)
     wide = grid.padded(halo)
     raw, terrain, canopy, is_water = heights = lidar.read(wide)
+    stop_if_cancelled()
     judge_files(lidar, wide, heights, settings)
     canopy = np.empty((0, 0), np.float32) if canopy is None else canopy
     polygons = footprints.near(buffer(wide.bounds, 250))
@@ -130,6 +132,7 @@ def obstacle_surface(grid: Grid, lidar: Lidar, footprints: Footprints, settings:
     inner, is_cloud = grid.slices_in(wide), remove_clouds(raw, grid.pixel)
     clouds = 0.0 if is_cloud is None else float(is_cloud[inner].sum() * grid.pixel**2)
     crowns = _cut_back_crowns(raw, classes, canopy, grid.pixel, halo) if has_footprints and lidar.surface else 0.0
+    stop_if_cancelled()
     if (is_extruded := polygons.is_extruded[near]).any():
         rasterize(raw, spans[is_extruded[spans[:, 0]]], polygons.heights[near].astype(np.float32))
     offset = footprint_offset(lidar, polygons, wide, raw, classes) if has_footprints and lidar.surface else None

@@ -10,17 +10,17 @@ from citywind.disk import read_json
 from citywind.errors import InputError
 from citywind.grid import Bounds, touching
 from citywind.inputs.footprints.features import PolygonSource
-from citywind.inputs.notes import counted
 from citywind.inputs.survey import Survey
+from citywind.messages import Message, counted
+from citywind.notices.codes import Code
+from citywind.notices.notes import Values
 from citywind.settings.run import Settings
 from citywind.store.footprints import Footprints, new_footprint_store, write_piece
 from citywind.tasks import Runner
 
-_MOST_NAMED = 10
-
 
 def _index_piece(folder: Path, number: int, piece: PolygonSource, crs: str, within: Bounds | None) -> np.ndarray:
-    doubts: list[str] = []
+    doubts: dict[str, Values] = {}
     entries = write_piece(folder, number, piece.batches(crs, doubts), within)
     if doubts:  # kept with the store, so that a run that resumes still warns
         (folder / f"doubts-{number:06}.json").write_text(json.dumps(doubts), encoding="utf-8")
@@ -48,10 +48,15 @@ def review_footprints(footprints: Footprints, survey: Survey, settings: Settings
     notes.inputs["footprints"] += f"; {counted(buildings, 'building')}" + f", {counted(woods, 'wood')}" * bool(woods)
     if heightless >= buildings:
         raise InputError(
-            f"No footprint in {settings.footprints} has a usable height. Check --height-column, or give LiDAR."
+            Message(
+                "No footprint in {footprints} has a usable height. Check {--height-column}, or give LiDAR.",
+                footprints=settings.footprints,
+            )
         )
-    if doubts := [doubt for path in sorted(footprints.folder.glob("doubts-*.json")) for doubt in read_json(path)]:
-        named = "; ".join(doubts[:_MOST_NAMED]) + "; and others" * (len(doubts) > _MOST_NAMED)
-        notes.warn(f"The height and the storeys disagree for {counted(len(doubts), 'footprint')}: {named}.")
+    doubts: dict[str, Values] = {}
+    for path in sorted(footprints.folder.glob("doubts-*.json")):
+        doubts |= read_json(path)
+    if doubts:
+        notes.warn(Code.DOUBTFUL_HEIGHTS, buildings=doubts)
     if heightless:
-        notes.warn(f"No usable height was found for {counted(heightless, 'footprint')}, so they count as no data.")
+        notes.warn(Code.HEIGHTLESS_FOOTPRINTS, heightless=heightless)

@@ -9,10 +9,11 @@ import numpy as np
 
 from citywind.errors import InputError, RunError
 from citywind.grid import Grid, buffer, touching
-from citywind.inputs.notes import Notes
 from citywind.inputs.surface.lidar import Lidar
 from citywind.inputs.surface.mosaic import Mosaic
 from citywind.inputs.survey import Survey
+from citywind.notices.codes import Code
+from citywind.notices.notes import Notes
 from citywind.settings.run import Settings
 from citywind.store.cache import Cache, MeasuredCity, cache_key
 from citywind.store.footprints import Footprints
@@ -74,23 +75,23 @@ def _terrain_tasks(
 def review_remarks(remarks: list[Remarks], notes: Notes) -> None:
     """Turns what the tiles showed into assumptions and warnings."""
     if (water := sum(each.water_area for each in remarks)) >= _NOTICEABLE_AREA:
-        notes.assume(f"{water / 1e4:,.1f} ha of narrow gaps in both the surface and the terrain are taken as water.")
+        notes.assume(Code.NARROW_GAPS_ARE_WATER, hectares=water / 1e4)
     if clouds := sum(each.cloud_area for each in remarks):
-        notes.assume(f"{clouds:,.0f} m² of the surface hang in the air, as clouds or birds do, and are left out.")
+        notes.assume(Code.CLOUDS_REMOVED, clouds=clouds)
     if crowns := sum(each.crown_area for each in remarks):
-        notes.assume(f"Trees overhang about {crowns:,.0f} m² of roof, which is given the height of the roof beside it.")
+        notes.assume(Code.CROWNS_OVER_ROOFS, crowns=crowns)
     if (unlisted := sum(each.unlisted_area for each in remarks)) >= _NOTICEABLE_AREA:
-        notes.warn(
-            f"Beyond the last footprint {unlisted / 1e4:,.1f} ha stand in the LiDAR, and are taken as open ground. "
-            "Give footprints for all of it, and use --boundary to count only a part."
-        )
+        notes.warn(Code.BEYOND_THE_FOOTPRINTS, hectares=unlisted / 1e4)
     if offsets := [(each.east, each.north) for each in remarks if each.east or each.north]:
         east, north = np.median(offsets, axis=0)
         where = "" if len(offsets) == len(remarks) else f" in {len(offsets)} of {len(remarks)} tiles"
         notes.warn(
-            f"The footprints lie {abs(east):.0f} m {'west' if east < 0 else 'east'} and {abs(north):.0f} m "
-            f"{'south' if north < 0 else 'north'} of the LiDAR's buildings{where}, so much of each roof is lost. "
-            "Check both layers' CRS and datum, or move the footprints back."
+            Code.FOOTPRINTS_SHIFTED,
+            across=abs(east),
+            east_or_west="west" if east < 0 else "east",
+            along=abs(north),
+            north_or_south="south" if north < 0 else "north",
+            where=where,
         )
 
 
@@ -100,11 +101,9 @@ def _review_areas(valid: np.ndarray, built: float, settings: Settings, notes: No
             f"{settings.dsm or settings.heights or settings.points} has no pixel with data. Check the files."
         )
     if not built:
-        notes.warn(
-            "No building stands 2 m or more anywhere. Check that the heights are in metres and fit the footprints."
-        )
+        notes.warn(Code.NO_BUILDINGS)
     if built > 0.75 * valid.sum():
-        notes.warn("Buildings cover over three quarters of the city. Check that the heights are above ground.")
+        notes.warn(Code.MOSTLY_BUILT)
 
 
 def _tiles_with_data(survey: Survey, store: SurfaceTiles, footprints: Footprints) -> list[Grid]:

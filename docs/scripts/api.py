@@ -15,11 +15,11 @@ SUBJECTS = {
     "Results": ["open_results", "Results", "Findings"],
     "Questions to a run": ["assess_site", "compare", "validate"],
     "Stand-alone methods": ["turbines", "gusts", "landuse", "worksheet", "mcp"],
-    "Errors": ["InputError", "RunError"],
+    "Errors": ["InputError", "RunError", "Cancelled"],
 }
 STUB_HEADER = """# Written by docs/scripts/api.py, from the settings models.
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from pathlib import Path
 from typing import Literal
 
@@ -97,7 +97,7 @@ def stub() -> str:
             continue
         signature = inspect.signature(found)
         signature = signature.replace(parameters=list(signature.parameters.values())[:-1])
-        written = re.sub(r"\b(?:citywind|pathlib)(?:\.\w+)*\.(?=[A-Z])", "", str(signature))
+        written = re.sub(r"\b(?:citywind|pathlib|collections)(?:\.\w+)*\.(?=[A-Z])", "", str(signature))
         written = re.sub(r", (?=\w+: )", ",\n    ", written)
         described = textwrap.indent(inspect.getdoc(found).split("\n\nExamples")[0], "    ").lstrip()
         functions.append(f'\ndef {name}{written}:\n    """{described}\n    """\n')

@@ -2,14 +2,16 @@
 
 from pathlib import Path
 
+from citywind.assessment.columns import COLUMNS
 from citywind.maps.flags import FLAG_MEANINGS
-from citywind.outputs.variables import BUILDING_COLUMNS, MAPS, Variable
+from citywind.messages import flag
+from citywind.outputs.variables import MAPS, Variable, describe
 from citywind.settings.compare import CompareOptions
 from citywind.settings.download import DownloadOptions
 from citywind.settings.gusts import GustOptions
 from citywind.settings.landuse import LandUseOptions
 from citywind.settings.mcp import McpOptions
-from citywind.settings.model import about, explanation, flag, in_groups
+from citywind.settings.model import about, explanation, in_groups
 from citywind.settings.run import Settings
 from citywind.settings.site import SiteOptions
 from citywind.settings.validate import ValidateOptions
@@ -54,7 +56,10 @@ def page() -> str:
         "`maps/flags.tif` has a bit if any sector with wind has it.",
         table(["bit", "name", "meaning"], flags),
     ]
-    columns = [variable_row(*entry) for entry in BUILDING_COLUMNS.items()]
+    columns = [
+        variable_row(name, describe(name.format(10))._replace(long_name=column.long_name))
+        for name, column in COLUMNS.items()
+    ]
     parts += ["## Columns of buildings and turbines", "N is 10, and the turbine's `--response-time`."]
     return "\n\n".join([*parts, table(["name", "meaning", "unit"], columns)]) + "\n"
 

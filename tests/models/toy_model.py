@@ -7,7 +7,7 @@ import numpy as np
 
 from citywind.models.interface import CellWind, HubWind, LocalWind, RoofWind, WindModel
 from citywind.models.published.highest_points import find_tops
-from citywind.models.sites import SCORE, hubs_on, rows_with_a_site
+from citywind.models.sites import hubs_on, rows_with_a_site
 from citywind.store.surface_tiles import BUILDING, STEPS_PER_METRE
 
 
@@ -50,5 +50,5 @@ class ToyModel(WindModel):
         speeds = city.rose.weighted(power_law(city, city.profiles.cell_at(*tile.centres())[is_roof], heights))
         sites = find_tops(buildings.labels, buildings.surface, buildings.centres, buildings.inner[0].start, tile.pixel)
         chosen = rows_with_a_site(sites)
-        hubs = hubs_on(buildings, sites[chosen], sites[chosen, SCORE] / STEPS_PER_METRE, siting.masts[chosen])
+        hubs = hubs_on(buildings, sites[chosen], sites["score"][chosen] / STEPS_PER_METRE, siting.masts[chosen])
         return RoofWind(np.flatnonzero(is_roof), [speeds] * 3, sites, chosen, hubs, ToyWind(city).at(hubs))

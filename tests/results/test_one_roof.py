@@ -7,7 +7,7 @@ from windpowerlib.power_output import power_curve
 
 import citywind
 from citywind.inputs.demand import read_demand
-from citywind.inputs.notes import Notes
+from citywind.notices.notes import Notes
 from tests.conftest import ROOT
 from tests.towns import box, run_blocks
 

@@ -10,7 +10,8 @@ from citywind.grid import Bounds, Grid, envelope, touching
 from citywind.inputs.crs import LONLAT, are_degrees, reproject, whereabouts
 from citywind.inputs.footprints.batches import read_batches
 from citywind.inputs.footprints.layers import Layer, find_layers
-from citywind.inputs.notes import Notes, counted
+from citywind.messages import Message, Setting, counted
+from citywind.notices.notes import Notes
 from citywind.settings.run import Settings
 
 _CELLS_AT_A_TIME = 200  # along each side
@@ -71,8 +72,13 @@ def read_boundary(settings: Settings, grid: Grid, assumed_crs: str, notes: Notes
     is_used, cells = _overlaps(shapes, grid)
     if not cells.any():
         raise InputError(
-            f"{settings.boundary or '--bounds'} does not overlap the city. It lies at {lies_at}, "
-            f"and the city at {whereabouts(grid.bounds, grid.crs)}. Check the file and its CRS."
+            Message(
+                "{area} does not overlap the city. It lies at {place}, and the city at {city}. "
+                "Check the file and its CRS.",
+                area=settings.boundary or Setting("bounds"),
+                place=lies_at,
+                city=whereabouts(grid.bounds, grid.crs),
+            )
         )
     if settings.boundary:
         notes.inputs["boundary"] = f"{counted(len(shapes), 'polygon')}, of which {is_used.sum():,} overlap the city"

@@ -17,9 +17,12 @@ from citywind.inputs.footprints.building_parts import BuildingParts
 from citywind.inputs.footprints.heights import STOREY, checked_by_levels, parse_heights, seem_to_be_feet, toid_digits
 from citywind.inputs.footprints.labels import Labels
 from citywind.inputs.footprints.layers import PARQUET, Layer, pieces_of
-from citywind.inputs.notes import Notes, counted
 from citywind.inputs.units import FOOT, length_unit_in, words
+from citywind.messages import Message
+from citywind.notices.codes import Code
+from citywind.notices.notes import Notes, Values
 from citywind.physics.land_use import LAND_CLASSES
+from citywind.settings.fields import id_text
 
 Role = Literal["footprints", "woodland", "planned"]
 LIKELY_LAYERS = {"footprints": "topographicarea|building|footprint", "woodland": "wood|forest|tree", "planned": "plan"}
@@ -167,26 +170,34 @@ class PolygonSource:
         columns = find_columns(self.layers[0], self.id_column, self.height_column)
         Labels.of(self.layers[0], self.keep_columns)
         if columns.group:
-            notes.assume(f"The {self.role} are MasterMap: buildings and woodland are told apart by descriptiveGroup.")
-        if self.role == "footprints":
-            named = f"'{columns.identifier}'" if columns.identifier else "their row number"
-            notes.assume(f"Buildings are identified by {named} (see --id-column).")
+            notes.assume(Code.MASTERMAP, role=self.role)
+        if self.role == "footprints" and columns.identifier:
+            notes.assume(Code.ID_COLUMN, column=columns.identifier)
+        elif self.role == "footprints":
+            notes.assume(Code.ROW_NUMBERS_AS_IDS)
         if not self.needs_heights or self.role == "woodland" or self.height_attribute is not None:
             return
         if not (columns.height or columns.levels):
+            cure = (
+                "Name it height."
+                if self.role == "planned"
+                else Message("Name it with {--height-column}, or give LiDAR.")
+            )
             raise InputError(
-                f"{self.layers[0].file} has no column of heights among: {', '.join(self.layers[0].fields)}. "
-                + ("Name it height." if self.role == "planned" else "Name it with --height-column, or give LiDAR.")
+                Message(
+                    "{file} has no column of heights among: {fields}. {cure}",
+                    file=self.layers[0].file,
+                    fields=list(self.layers[0].fields),
+                    cure=cure,
+                )
             )
         unit, is_stated = self._unit(self.layers[0], columns)
         unit_name = _UNIT_NAMES.get(round(unit, 4), f"units of {unit:g} m")
         if columns.height and unit != 1 and not is_stated:
-            notes.warn(
-                f"The {self.role} are mapped in {unit_name}, so their heights are taken to be too (see --height-unit)."
-            )
+            notes.warn(Code.HEIGHT_UNIT_FROM_CRS, role=self.role, unit_name=unit_name)
         found = [f"'{columns.height}' in {unit_name}"] if columns.height else []
         found += [f"'{columns.levels}' at {STOREY:g} m a storey"] if columns.levels else []
-        notes.assume(f"Heights of the {self.role} come from {', or else '.join(found)}.")
+        notes.assume(Code.HEIGHT_COLUMNS, role=self.role, columns=found)
 
     def _unit(self, layer: Layer, columns: Columns) -> tuple[float, bool]:
         """Metres for each unit of a bare height, and whether that is stated. If not, the map's own unit stands in."""
@@ -198,14 +209,19 @@ class PolygonSource:
     def with_parts(self, crs: str) -> Self:
         """With the building parts that have heights read beforehand, since their outlines may lie in any piece."""
         layers = [layer for layer in self.layers if layer.is_of_parts or layer.field("building:part")]
-        found = list(replace(self, layers=layers).batches(crs, [], only_parts=True)) if self.needs_heights else []
+        found = list(replace(self, layers=layers).batches(crs, {}, only_parts=True)) if self.needs_heights else []
         if not found:
             return self
         shapes, heights = (np.concatenate([getattr(batch, name) for batch in found]) for name in ("shapes", "heights"))
         return replace(self, parts=BuildingParts(shapes[np.isfinite(heights)], heights[np.isfinite(heights)]))
 
     def _heights(
-        self, layer: Layer, values: dict[str | None, pd.Series], columns: Columns, ids: pd.Series, doubts: list[str]
+        self,
+        layer: Layer,
+        values: dict[str | None, pd.Series],
+        columns: Columns,
+        ids: pd.Series,
+        doubts: dict[str, Values],
     ) -> np.ndarray:
         heights = np.full(len(ids), np.nan)
         if self.height_attribute is not None:
@@ -218,20 +234,23 @@ class PolygonSource:
         levels = parse_heights(values[columns.levels])
         if not is_stated and seem_to_be_feet(heights, levels):
             raise InputError(
-                f"In {layer.file}, '{columns.height}' is about ten times '{columns.levels}', so it seems to be in "
-                "feet. Give --height-unit ft, or --height-unit m if it is in metres."
+                Message(
+                    "In {file}, '{height}' is about ten times '{levels}', so it seems to be in feet. Give "
+                    "{--height-unit ft}, or {--height-unit m} if it is in metres.",
+                    file=layer.file,
+                    height=columns.height,
+                    levels=columns.levels,
+                )
             )
         checked, is_doubted = checked_by_levels(heights, levels)
-        doubts += [
-            f"{ids.iloc[row]} ({heights[row]:g} m, {counted(int(levels[row]), 'storey')}; {checked[row]:g} m is used)"
-            for row in np.flatnonzero(is_doubted)
-        ]
+        for row in np.flatnonzero(is_doubted):
+            doubts[id_text(ids.iloc[row])] = {"height": heights[row], "storeys": int(levels[row]), "used": checked[row]}
         return checked
 
-    def batches(self, crs: str, doubts: list[str], only_parts: bool = False) -> Iterator[Features]:
+    def batches(self, crs: str, doubts: dict[str, Values], only_parts: bool = False) -> Iterator[Features]:
         """The buildings and woods in the working `crs`, with heights in m, a batch at a time.
 
-        Each building whose height and storeys disagree is described in `doubts`.
+        Each building whose height and storeys disagree is added to `doubts`, by its id.
         """
         rows_before = self.rows_before
         for layer in self.layers:

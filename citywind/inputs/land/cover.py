@@ -5,10 +5,12 @@ import numpy as np
 from citywind.errors import InputError, suggestion
 from citywind.grid import Grid
 from citywind.inputs.files import WORKBOOK_SUFFIXES, find_files
-from citywind.inputs.notes import Notes
 from citywind.inputs.overlays import cell_samples, overlay
 from citywind.inputs.surface.rasters import RasterFile
 from citywind.inputs.tables.headers import find_layout
+from citywind.messages import Message
+from citywind.notices.codes import Code
+from citywind.notices.notes import Notes
 from citywind.physics.land_use import LAND_CLASSES
 
 _SAMPLE_SPACING = 25.0  # m, as in the Met Office's land-use data
@@ -63,14 +65,24 @@ def _class_table(chosen: str | None, codes: set[int], source: str, notes: Notes)
     if chosen and (chosen.lower() in PRESETS or "." in chosen):
         return PRESETS.get(chosen.lower()) or _read_class_table(chosen)
     if chosen:
-        raise InputError(f"--land-classes {chosen} is neither a preset nor a CSV file. {suggestion(chosen, PRESETS)}")
+        raise InputError(
+            Message(
+                "{--land-classes} {chosen} is neither a preset nor a CSV file. {hint}",
+                chosen=chosen,
+                hint=suggestion(chosen, PRESETS),
+            )
+        )
     # Small numbers fit CORINE's short codes too, but a real CORINE map is not made of only those.
     fitting = next((name for name in ("umep", "worldcover", "corine") if codes <= PRESETS[name].keys()), None)
     if fitting is None or (fitting == "corine" and max(codes) < 12):
         raise InputError(
-            f"{source} has the codes {sorted(codes)[:20]}, which fit no preset. Give --land-classes a CSV."
+            Message(
+                "{source} has the codes {codes}, which fit no preset. Give {--land-classes} a CSV.",
+                source=source,
+                codes=sorted(codes)[:20],
+            )
         )
-    notes.warn(f"The land cover's codes fit the {fitting} classes, so those are used. Confirm with --land-classes.")
+    notes.warn(Code.LAND_CLASSES_GUESSED, fitting=fitting)
     return PRESETS[fitting]
 
 
@@ -88,7 +100,13 @@ def read_fractions(
             shares.setdefault(code, np.zeros(grid.shape))[cells] = (samples == code).mean(axis=-1)
     table = _class_table(classes, shares.keys() - set(_NO_CLASS), source, notes)
     if unknown := shares.keys() - table.keys() - set(_NO_CLASS):
-        raise InputError(f"{source} has the codes {sorted(unknown)[:20]}, which --land-classes lacks. Add them to it.")
+        raise InputError(
+            Message(
+                "{source} has the codes {codes}, which {--land-classes} lacks. Add them to it.",
+                source=source,
+                codes=sorted(unknown)[:20],
+            )
+        )
     fractions = {name: np.zeros(grid.shape) for name in LAND_CLASSES}
     for code in shares.keys() & table.keys():
         fractions[table[code]] += shares[code]

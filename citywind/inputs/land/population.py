@@ -3,10 +3,11 @@
 import numpy as np
 
 from citywind.grid import Grid
-from citywind.inputs.notes import Notes
 from citywind.inputs.overlays import cell_samples, overlay
 from citywind.inputs.placing import refuse_pictures
 from citywind.inputs.surface.rasters import find_rasters
+from citywind.notices.codes import Code
+from citywind.notices.notes import Notes
 
 _SAMPLES_PER_PIXEL = 4  # along each side
 
@@ -21,5 +22,5 @@ def read_population(source: str, grid: Grid, assumed_crs: str, notes: Notes) -> 
     people = np.zeros(grid.shape)
     for cells, samples in cell_samples(mosaic, grid, parts):
         people[cells] = np.fmax(samples, 0).mean(axis=-1, dtype=float) * (grid.pixel / pixel) ** 2
-    notes.assume(f"{source} is taken as people per pixel, which makes {people.sum():,.0f} on the map.")
+    notes.assume(Code.POPULATION_PER_PIXEL, source=source, people=people.sum())
     return people

@@ -8,6 +8,7 @@ from typing import TypeVar
 from urllib.parse import urlsplit
 
 from citywind.errors import InputError, RunError
+from citywind.progress import pause_unless_cancelled
 
 PAUSES = (0.25, 1, 4, 10)  # s
 _LONGEST_PAUSE = 60  # s, whatever a server asks for
@@ -71,5 +72,7 @@ def retried(url: str, attempt: Callable[[], Result]) -> Result:
             cause = _cause(error, url)
             if "CERTIFICATE_VERIFY_FAILED" in str(error) or "ACCESS_DENIED" in cause:
                 raise InputError(f"{url} cannot be read: {cause}. Check the URL, and your access to it.") from None
-        time.sleep(pause or 0)
-    raise RunError(f"{url} could not be read in {len(PAUSES) + 1} tries: {cause}. Run again: finished tiles are kept.")
+        pause_unless_cancelled(pause or 0)
+    raise RunError(
+        f"{url} could not be read in {len(PAUSES) + 1} tries: {cause}.", "Run again: finished tiles are kept."
+    )

@@ -9,6 +9,7 @@ from citywind.grid import Grid, area, overlap, touching
 from citywind.inputs.files import File
 from citywind.inputs.surface.lidar import Heights, Lidar
 from citywind.inputs.surface.mosaic import Mosaic
+from citywind.messages import Message
 from citywind.settings.run import Settings
 
 _SAMPLE_SPACING = 4.0  # m
@@ -141,7 +142,13 @@ def judge_files(lidar: Lidar, grid: Grid, heights: Heights, settings: Settings) 
 
 def unit_error(name: str, unit: str, heights: np.ndarray) -> InputError:
     return InputError(
-        f"In {name} a typical obstacle is {np.median(heights[heights > 2]):,.0f} m tall, so the heights seem to be in "
-        f"{'centimetres' if unit == 'cm' else 'decimetres'}. Give --height-unit {unit} if all files are, "
-        "or else convert this one. If they are metres, give --height-unit m."
+        Message(
+            "In {name} a typical obstacle is {median:,.0f} m tall, so the heights seem to be in {unit_name}. "
+            "Give {--height-unit} {unit} if all files are, or else convert this one. If they are metres, give "
+            "{--height-unit m}.",
+            name=name,
+            median=np.median(heights[heights > 2]),
+            unit_name="centimetres" if unit == "cm" else "decimetres",
+            unit=unit,
+        )
     )

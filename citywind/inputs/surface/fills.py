@@ -8,8 +8,9 @@ from functools import cache
 import numpy as np
 
 from citywind.grid import Grid
-from citywind.inputs.notes import Notes
 from citywind.inputs.surface.mosaic import Mosaic
+from citywind.notices.codes import Code
+from citywind.notices.notes import Notes
 
 _CODES = (0, -1, -9, -99, -100, 99, 255, 999, 1000, 9000)
 _BLOCK = 8  # samples along the side of the smallest slab
@@ -95,8 +96,8 @@ def _without_fills(
             pieces[index] = replace(piece, raster=replace(piece.raster, fill=written))
             found.append(pieces[index].raster)
     if found:
-        others = f" and {len(found) - 1:,} more" if len(found) > 1 else ""
-        notes.warn(f"A slab of {found[0].fill:g} in {found[0].file.name}{others} is taken as no data.")
+        code = Code.FILL_VALUE if len(found) == 1 else Code.FILL_VALUE_IN_SEVERAL
+        notes.warn(code, fill=found[0].fill, file=found[0].file.name, others=len(found) - 1)
     return replace(mosaic, pieces=tuple(pieces))
 
 

@@ -6,8 +6,10 @@ import numpy as np
 
 from citywind.errors import InputError
 from citywind.grid import Grid
-from citywind.inputs.notes import Notes
 from citywind.inputs.surface.lidar import Lidar
+from citywind.messages import Message
+from citywind.notices.codes import Code
+from citywind.notices.notes import Notes
 from citywind.settings.run import Settings
 
 _WINDOW = 128  # pixels
@@ -73,35 +75,60 @@ def check_heights(lidar: Lidar, grid: Grid, settings: Settings, notes: Notes) ->
     if not (settings.dsm or settings.heights):
         return lidar
     tally, saw_all = _sample(lidar, grid)
-    pair = f"--dsm {settings.dsm} and --dtm {settings.dtm}"
+    pair = Message("{--dsm} {dsm} and {--dtm} {dtm}", dsm=settings.dsm, dtm=settings.dtm)
     lacks_ground = tally.groundless_windows > tally.windows / 2
     if not tally.pixels and saw_all:
-        named = f"{pair} have" if settings.dsm else f"--heights {settings.heights} has"
+        named = (
+            Message("{pair} have", pair=pair)
+            if settings.dsm
+            else Message("{--heights} {heights} has", heights=settings.heights)
+        )
         raise InputError(
-            f"{named} no pixel with data. Check the files, and their nodata value and their unit (see --height-unit)."
+            Message(
+                "{named} no pixel with data. Check the files, and their nodata value and their unit (see "
+                "{--height-unit}).",
+                named=named,
+            )
         )
     if settings.canopy and tally.giant_trees > tally.pixels / 4:
         raise InputError(
-            f"--canopy {settings.canopy} holds elevations, or is not in metres. Subtract the DTM, or convert it."
+            Message(
+                "{--canopy} {canopy} holds elevations, or is not in metres. Subtract the DTM, or convert it.",
+                canopy=settings.canopy,
+            )
         )
     if settings.heights and lacks_ground:
         if tally.gap_edges > tally.pixels / 15 and tally.above > 0.9 * tally.pixels:
-            notes.warn("The heights have values only on buildings, so their nodata is taken as open ground.")
+            notes.warn(Code.NODATA_IS_GROUND)
             return replace(lidar, gaps_are_ground=True)
         if not settings.woodland:
             raise InputError(
-                f"--heights {settings.heights} holds elevations, not heights above ground: almost nothing in it is "
-                f"near 0, and a typical value is {tally.typical:.0f} m. Give it as --dsm, with its --dtm."
+                Message(
+                    "{--heights} {heights} holds elevations, not heights above ground: almost nothing in it is near "
+                    "0, and a typical value is {typical:.0f} m. Give it as {--dsm}, with its {--dtm}.",
+                    heights=settings.heights,
+                    typical=tally.typical,
+                )
             )
     if settings.dsm and tally.pixels:
         if not tally.differing:
-            raise InputError(f"{pair} hold the same values, so nothing stands on the ground. Check which is which.")
+            raise InputError(
+                Message(
+                    "{pair} hold the same values, so nothing stands on the ground. Check which is which.", pair=pair
+                )
+            )
         if tally.below > 3 * tally.above and tally.below > 20 and not lacks_ground:
-            raise InputError(f"{pair} seem swapped: the surface lies below the terrain. Exchange them.")
+            raise InputError(
+                Message("{pair} seem swapped: the surface lies below the terrain. Exchange them.", pair=pair)
+            )
         if lacks_ground and (tally.typical < 0 or not settings.woodland):
             raise InputError(
-                f"{pair} do not meet at ground level: they typically differ by {tally.typical:.0f} m. Check that they "
-                "are not swapped, and are elevations, not pictures, in one unit and above one datum. "
-                "One may be in feet or centimetres. For heights above ground, use --heights."
+                Message(
+                    "{pair} do not meet at ground level: they typically differ by {typical:.0f} m. Check that they "
+                    "are not swapped, and are elevations, not pictures, in one unit and above one datum. One may be "
+                    "in feet or centimetres. For heights above ground, use {--heights}.",
+                    pair=pair,
+                    typical=tally.typical,
+                )
             )
     return lidar

@@ -8,6 +8,7 @@ from rasterio.transform import Affine
 from citywind.errors import InputError
 from citywind.inputs.files import File
 from citywind.inputs.tables.headers import first_lines, headless_layout, is_number
+from citywind.messages import Message
 
 _MOST_PIXELS_PER_LINE = 1000
 
@@ -33,7 +34,10 @@ def _gridded(file: File, _changed: int) -> tuple[Affine, np.ndarray]:
         is_regular = max(np.abs(axis - np.rint(axis)).max() for axis in (rows, cols)) < 0.05
     if not (0.05 < step < np.inf and is_regular and rows.max() * cols.max() < _MOST_PIXELS_PER_LINE * len(x)):
         raise InputError(
-            f"{file} is not a regular grid of points in metres. Convert it to LAZ, and give it as --points."
+            Message(
+                "{file} is not a regular grid of points in metres. Convert it to LAZ, and give it as {--points}.",
+                file=file,
+            )
         )
     values = np.full((round(rows.max()) + 1, round(cols.max()) + 1), np.nan, np.float32)
     values[np.rint(rows).astype(int), np.rint(cols).astype(int)] = z

@@ -13,6 +13,7 @@ from citywind.errors import InputError, suggestion
 from citywind.inputs.files import File
 from citywind.inputs.tables.text import open_text
 from citywind.inputs.units import words
+from citywind.messages import Message
 
 WHITESPACE = " "
 _SAMPLE_ROWS = 400
@@ -56,7 +57,7 @@ class Layout:
         return [position for position, name in spelled if re.search(pattern, name) and not re.search(but_not, name)]
 
     def column(
-        self, pattern: str, what: str, chosen: str | None = None, but_not: str = "$^", cure: str = ""
+        self, pattern: str, what: str, chosen: str | None = None, but_not: str = "$^", cure: str | Message = ""
     ) -> int | None:
         """The one column that the user `chosen` or that fits the pattern; None if none fits."""
         if chosen is not None:
@@ -70,15 +71,31 @@ class Layout:
         found = self.matching(pattern, but_not)
         if len(found) > 1:
             names = ", ".join(self.names[position] for position in found)
-            raise InputError(f"{self.file} has several columns of {what}: {names}. {cure or 'Keep one.'}")
+            raise InputError(
+                Message(
+                    "{file} has several columns of {what}: {names}. {cure}",
+                    file=self.file,
+                    what=what,
+                    names=names,
+                    cure=cure or "Keep one.",
+                )
+            )
         return found[0] if found else None
 
-    def required(self, pattern: str, what: str, chosen: str | None = None, but_not: str = "$^", cure: str = "") -> int:
+    def required(
+        self, pattern: str, what: str, chosen: str | None = None, but_not: str = "$^", cure: str | Message = ""
+    ) -> int:
         """As `column`, but it is an error if none fits."""
         found = self.column(pattern, what, chosen, but_not, cure)
         if found is None:
             raise InputError(
-                f"{self.file} has no column of {what} among: {', '.join(self.names)}. {cure or 'Add or rename one.'}"
+                Message(
+                    "{file} has no column of {what} among: {names}. {cure}",
+                    file=self.file,
+                    what=what,
+                    names=self.names,
+                    cure=cure or "Add or rename one.",
+                )
             )
         return found
 
@@ -145,11 +162,13 @@ class Table:
         """A column's cells, without spaces around them."""
         return self.cells[column].str.strip()
 
-    def fault(self, column: int, wrong: pd.Series | np.ndarray, problem: str) -> InputError:
+    def fault(self, column: int, wrong: pd.Series | np.ndarray, problem: str | Message) -> InputError:
         """An error that quotes the first wrong cell."""
         first = int(np.argmax(np.asarray(wrong)))
         where = f"{self.layout.file}, line {self.cells.index[first]}, column {self.layout.names[column]}"
-        return InputError(f"{where}: '{self.text(column).iloc[first]}' {problem}")
+        return InputError(
+            Message("{where}: '{cell}' {problem}", where=where, cell=self.text(column).iloc[first], problem=problem)
+        )
 
     def numbers(self, column: int, spelled: dict[str, float] | None = None) -> np.ndarray:
         """A column as floats, NaN where missing. `spelled` gives the value of words, in lower case."""

@@ -10,6 +10,7 @@ from citywind.inputs.files import File
 from citywind.inputs.tables.cells import WHITESPACE, Layout
 from citywind.inputs.tables.text import open_text
 from citywind.inputs.units import height_in, power_unit_in, speed_unit_in, words
+from citywind.messages import Message
 
 _LINES_SEARCHED = 400
 _SEPARATORS = ("\t", ";", ",", "|", WHITESPACE)
@@ -135,7 +136,7 @@ def headless_layout(file: File, lines: list[str], names: list[str], fits: Callab
     return None
 
 
-def find_layout(file: File, heading: str, expected: str, unnamed: list[str] | None = None) -> Layout:
+def find_layout(file: File, heading: str, expected: str | Message, unnamed: list[str] | None = None) -> Layout:
     """The table whose header has a name that fits the pattern `heading`.
 
     A file with no header is taken to have the columns `unnamed`, if they are given.
@@ -172,4 +173,6 @@ def find_layout(file: File, heading: str, expected: str, unnamed: list[str] | No
         )
         if layout:
             return layout
-    raise InputError(f"{file} has no header that citywind knows. It needs {expected}.")
+    raise InputError(
+        Message("{file} has no header that citywind knows. It needs {expected}.", file=file, expected=expected)
+    )

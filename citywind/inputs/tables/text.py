@@ -9,8 +9,9 @@ from typing import TextIO
 
 from citywind.errors import InputError
 from citywind.inputs.files import File
-from citywind.inputs.notes import Notes
 from citywind.inputs.tables import workbooks
+from citywind.notices.codes import Code
+from citywind.notices.notes import Notes
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -104,7 +105,7 @@ def open_text(file: File) -> Iterator[TextIO]:
 def note_code_page(file: File, notes: Notes) -> None:
     """For a file whose names will be shown."""
     if not file.encoding and (page := _encoding(file.start(_SEARCHED), file)).startswith("cp"):
-        notes.assume(f"{file.name} is not UTF-8, and reads best as {page}. If its names look wrong, give --encoding.")
+        notes.assume(Code.ENCODING_GUESSED, file=file.name, page=page)
 
 
 def read_text(file: File, characters: int = -1) -> str:

@@ -7,6 +7,7 @@ import pandas as pd
 
 from citywind.errors import InputError
 from citywind.inputs.tables.cells import Layout, Table
+from citywind.messages import Message
 from citywind.settings.fields import DateOrder
 
 _SLASHED = r"^(\d{1,2})[/.-](\d{1,2})[/.-](\d{4}|\d{2})\b"
@@ -102,7 +103,7 @@ def _year_first(table: Table, column: int, text: pd.Series, order: DateOrder | N
             order = "month-first"
         else:
             raise table.fault(
-                column, parts[0].notna(), "could be day-first or month-first. Say which with --date-order."
+                column, parts[0].notna(), Message("could be day-first or month-first. Say which with {--date-order}.")
             )
     years = _with_century(parts[2].astype(float).fillna(0).to_numpy()).astype(int).astype(str)
     rest = text.str.replace(_SLASHED, r"-\2-\1" if order == "day-first" else r"-\1-\2", regex=True)

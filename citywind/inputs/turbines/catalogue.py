@@ -9,8 +9,10 @@ import numpy as np
 
 from citywind.errors import InputError, suggestion
 from citywind.inputs.files import TABLE_SUFFIXES, File, find_files, split_layer
-from citywind.inputs.notes import Notes
 from citywind.inputs.turbines.curve_files import read_curve
+from citywind.messages import Message
+from citywind.notices.codes import Code
+from citywind.notices.notes import Notes
 from citywind.physics.constants import AIR_DENSITY
 from citywind.physics.energy import PowerCurve
 
@@ -85,7 +87,9 @@ def _named(name: str) -> Path:
     found = exact or [known for known in curves if plain(known).startswith(plain(name))]
     if len(found) != 1:
         hint = f"It could be: {', '.join(found)}." if found else suggestion(name, map(short_name, small_turbines()))
-        raise InputError(f"--turbine {name} is neither a file nor one known turbine. {hint}")
+        raise InputError(
+            Message("{--turbine} {name} is neither a file nor one known turbine. {hint}", name=name, hint=hint)
+        )
     return curves[found[0]]
 
 
@@ -93,7 +97,7 @@ def read_turbine(source: str | None, notes: Notes, rotor_diameter: float | None 
     """The power curve, in m/s and kW, that a name or a file gives. None is the generic turbine."""
     if source is None or source.lower() == GENERIC:
         curve = generic_curve()
-        notes.assume("Energy is for a generic 1.5 kW turbine, not a real one (see --turbine).")
+        notes.assume(Code.GENERIC_TURBINE)
     elif (path := Path(split_layer(source)[0]).expanduser()).is_file() or path.suffix.lower() in _SUFFIXES:
         curve = read_curve(find_files(source, _SUFFIXES, "power curves")[0], notes)
     else:

@@ -8,11 +8,12 @@ import numpy as np
 
 from citywind.errors import InputError
 from citywind.inputs.files import File
-from citywind.inputs.notes import Notes
 from citywind.inputs.tables.headers import find_layout
 from citywind.inputs.tables.text import read_text
 from citywind.inputs.units import in_metres_per_second, power_unit_in, value_after
 from citywind.inputs.wind import columns
+from citywind.notices.codes import Code
+from citywind.notices.notes import Notes
 from citywind.physics.constants import AIR_DENSITY
 from citywind.physics.energy import PowerCurve
 
@@ -36,14 +37,11 @@ def _from_table(file: File, notes: Notes) -> _Points:
         if wrong.any():
             raise table.fault(column, wrong, "is not possible in a power curve. Correct or delete that row.")
     if unit is None and speeds.max() > _LATEST_CUT_OUT:
-        notes.warn(
-            f"{file.name} names no unit of speed, and runs to {speeds.max():g}. "
-            "It is taken as m/s. If that is wrong, head the column with its unit."
-        )
+        notes.warn(Code.CURVE_SPEED_UNIT_GUESSED, file=file.name, fastest=speeds.max())
     if (kilo := power_unit_in(layout.names[power])) is None:
         if powers.max() > _LARGEST_WITHOUT_UNIT or "[-]" in layout.names[power]:
             raise InputError(f"{file} does not say its unit of power. Head the column 'power (kW)' or 'power (W)'.")
-        notes.assume(f"{file.name} names no unit of power, so kW is taken.")
+        notes.assume(Code.CURVE_POWER_UNIT_GUESSED, file=file.name)
     cut_out, rotor = value_after("cut[ _-]?out", layout.preamble, "m/s"), value_after("diameter", layout.preamble, "m")
     return speeds, powers * (kilo[0] if kilo else 1), cut_out, rotor
 
@@ -94,9 +92,6 @@ def read_curve(file: File, notes: Notes, cut_out: float | None = None) -> PowerC
     if (cut_out := cut_out or stated_cut_out) and cut_out > speeds[-1] and powers[-1] > 0:
         speeds, powers = np.append(speeds, cut_out), np.append(powers, powers[-1])
     elif not cut_out and speeds[-1] < _EARLIEST_CUT_OUT and powers[-1] > powers.max() / 2:
-        notes.warn(
-            f"The power curve in {file.name} ends at {speeds[-1]:g} m/s while still running, so stronger winds "
-            "count as nothing. If the turbine runs on, add a row at its cut-out speed."
-        )
+        notes.warn(Code.CURVE_ENDS_EARLY, file=file.name, last_speed=speeds[-1])
     name = Path(file.name.removesuffix(".gz")).stem
     return PowerCurve(name, speeds.tolist(), powers.tolist(), float(powers.max()), rotor)

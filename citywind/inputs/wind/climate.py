@@ -9,12 +9,14 @@ from citywind.errors import InputError
 from citywind.grid import Grid
 from citywind.inputs.crs import grid_north, lonlat
 from citywind.inputs.files import RASTER_SUFFIXES, File, find_files
-from citywind.inputs.notes import Notes, counted
 from citywind.inputs.wind import mean_maps
 from citywind.inputs.wind.records import Reading, Record
 from citywind.inputs.wind.roses import Rose
 from citywind.inputs.wind.screening import warn_of_short_record
 from citywind.inputs.wind.sources import RECORD_SUFFIXES, read_rose
+from citywind.messages import Message, counted
+from citywind.notices.codes import Code
+from citywind.notices.notes import Notes
 from citywind.physics.arrays import where
 from citywind.physics.compass import sector_names
 from citywind.physics.constants import OPEN_ROUGHNESS, REGIONAL_HEIGHT, WEIBULL_SHAPE
@@ -63,9 +65,7 @@ def _read_mean_map(
     )
     speeds = mean_maps.without_gaps(speeds, source, grid, notes)
     if is_text or mean_maps.is_noabl_raster(file):
-        notes.assume(
-            f"{file.name} is NOABL, which reads high in cities, so it is multiplied by {mean_maps.NOABL_FACTOR}."
-        )
+        notes.assume(Code.NOABL_REDUCED, file=file.name, noabl_factor=mean_maps.NOABL_FACTOR)
         return speeds * mean_maps.NOABL_FACTOR, resolution
     return speeds, resolution
 
@@ -102,32 +102,43 @@ def read_regional_wind(
             rose = read_rose(source, reading_for(options, grid, notes))
             speeds, height, kind = np.array(rose.mean_speed), rose.height, _describe(rose)
             if np.isnan(speeds):
-                raise InputError(f"{source} has directions but no speeds. Give it as --rose, and a mean as --wind.")
+                raise InputError(
+                    Message(
+                        "{source} has directions but no speeds. Give it as {--rose}, and a mean as {--wind}.",
+                        source=source,
+                    )
+                )
     else:
         speeds = np.array(source, float)
     if not _SLOWEST <= speeds.min() <= speeds.max() <= _FASTEST:
         worst = speeds.max() if speeds.max() > _FASTEST else speeds.min()
         raise InputError(
-            f"--wind {source} gives a long-term mean of {worst:.3g} m/s, which is impossible: real ones lie between "
-            f"{_SLOWEST} and {_FASTEST:g}. Give it in m/s, or name a table's unit with --wind-unit."
+            Message(
+                "{--wind} {source} gives a long-term mean of {worst:.3g} m/s, which is impossible: real ones lie "
+                "between {slowest} and {fastest:g}. Give it in m/s, or name a table's unit with {--wind-unit}.",
+                source=source,
+                worst=worst,
+                slowest=_SLOWEST,
+                fastest=_FASTEST,
+            )
         )
     height, roughness = height or REGIONAL_HEIGHT, rose.roughness if rose else OPEN_ROUGHNESS
     if not (rose and rose.is_generalised):
         height, roughness = options.wind_height or height, options.wind_roughness or roughness
     if height < 2 * roughness:
         raise InputError(
-            f"A wind at {height:g} m lies inside its own roughness. Check --wind-height and --wind-roughness."
+            Message(
+                "A wind at {height:g} m lies inside its own roughness. Check {--wind-height} and {--wind-roughness}.",
+                height=height,
+            )
         )
     regional = regional_wind_speed(speeds, height, roughness)
     notes.inputs["wind"] = f"{kind}: {speeds.mean():.2f} m/s at {height:g} m"
     is_standard = (height, roughness) == (REGIONAL_HEIGHT, OPEN_ROUGHNESS)
-    notes.assume(
-        f"The wind is taken at {height:g} m over a roughness length of {roughness:g} m"
-        + ("" if is_standard else f", which is {regional.mean():.2f} m/s at 10 m over open country")
-        + " (see --wind-height and --wind-roughness)."
-    )
+    code = Code.WIND_HEIGHT if is_standard else Code.WIND_CONVERTED
+    notes.assume(code, height=height, roughness=roughness, regional=regional.mean())
     if regional.mean() > _UNUSUALLY_FAST:
-        notes.warn(f"A regional wind of {regional.mean():.1f} m/s is rare. Check that it is not in knots or km/h.")
+        notes.warn(Code.RARE_WIND, speed=regional.mean())
     if rose and rose.record:
         warn_of_short_record(rose.record, notes)
     return (
@@ -142,13 +153,13 @@ def weibull_shapes(rose: Rose | None, count: int, turn: float, chosen: float | N
     is_short = rose is not None and rose.samples is not None and rose.samples < _SAMPLES_FOR_SHAPE
     is_averaged = rose is not None and rose.record is not None and (rose.record.step or 0) > _LONGEST_STEP
     if chosen or rose is None or is_short or is_averaged or not rose.moments[:, 2].sum() > 0:
-        notes.assume(f"Speeds follow a Weibull distribution with k = {chosen or WEIBULL_SHAPE:g} (see --weibull-k).")
+        notes.assume(Code.WEIBULL_SHAPE_ASSUMED, shape=chosen or WEIBULL_SHAPE)
         return np.full(count, chosen or WEIBULL_SHAPE)
     frequency, speed, cube = rose.by_sector(count, turn)
     overall = weibull_shape(frequency @ speed, frequency @ cube)
     is_known = (speed > 0) & (frequency * (rose.samples or 1e9) >= _SAMPLES_FOR_SHAPE)
     shapes = where(is_known, weibull_shape(where(is_known, speed, 1), cube), overall)
-    notes.assume(f"Speeds follow Weibull distributions fitted to the climate, with k about {frequency @ shapes:.2f}.")
+    notes.assume(Code.WEIBULL_SHAPE_FITTED, shape=frequency @ shapes)
     return shapes
 
 
@@ -163,7 +174,11 @@ def read_climate(settings: Settings, grid: Grid, assumed_crs: str, notes: Notes)
         reading = Reading(lonlat=reading.lonlat, notes=notes) if is_apart else reading
         rose = read_rose(settings.rose, replace(reading, may_lack_header=True, needs_unit=False))
         if not rose.directed_share:
-            raise InputError(f"{settings.rose} holds no wind directions. Give another record as --rose, or none.")
+            raise InputError(
+                Message(
+                    "{rose} holds no wind directions. Give another record as {--rose}, or none.", rose=settings.rose
+                )
+            )
     turn = grid_north(*grid.centre, grid.crs)
     turn = turn if abs(turn) >= _NOTICEABLE_TURN else 0.0
     frequency, share = np.full(count, 1 / count), np.ones(count)
@@ -178,11 +193,11 @@ def read_climate(settings: Settings, grid: Grid, assumed_crs: str, notes: Notes)
         commonest = f"most often from {sector_names(count)[frequency.argmax()]} ({frequency.max():.0%})"
         notes.inputs["rose"] = f"{_describe(rose)}: {commonest}"
         if turn:
-            notes.assume(f"Grid north is {turn:+.1f}° from true north, so the rose is turned to match the sectors.")
+            notes.assume(Code.ROSE_TURNED, turn=turn)
         if rose.directed_share < 0.5:
-            notes.warn(f"Only {rose.directed_share:.0%} of the wind has a direction. The rest is shared like it.")
+            notes.warn(Code.FEW_DIRECTIONS, directed_share=rose.directed_share)
     else:
-        notes.warn("No wind directions were given, so every sector has an equal share. Give --rose to weight them.")
+        notes.warn(Code.NO_DIRECTIONS)
     with_speeds = rose if rose and np.isfinite(rose.moments).all() else own_rose
     shapes = weibull_shapes(with_speeds, count, turn, settings.weibull_k, notes)
     records = [found.record for found in (own_rose, rose) if found and found.record and found.record.step]

@@ -7,6 +7,7 @@ import numpy as np
 
 from citywind.inputs.tables.cells import Layout, Table
 from citywind.inputs.units import in_metres_per_second, is_in_tenths, speed_unit_in, value_after, words
+from citywind.notices.codes import Code
 from citywind.physics.compass import POINTS
 from citywind.settings.fields import SpeedUnit
 
@@ -49,11 +50,11 @@ def stated_unit(layout: Layout, column: int) -> SpeedUnit | None:
     return speed_unit_in(layout.names[column]) or speed_unit_in(" ".join(layout.preamble))
 
 
-def speed_unit(layout: Layout, column: int, chosen: SpeedUnit | None, remark: Callable[[str], None]) -> SpeedUnit:
+def speed_unit(layout: Layout, column: int, chosen: SpeedUnit | None, remark: Callable[..., None]) -> SpeedUnit:
     """The unit that the user chose, or that the file states. If it is guessed, `remark` is told so."""
     if unit := chosen or stated_unit(layout, column):
         return unit
-    remark(f"{layout.file.name} names no unit of speed, so m/s is taken. If that is wrong, give --wind-unit.")
+    remark(Code.SPEED_UNIT_GUESSED, file=layout.file.name)
     return "m/s"
 
 

@@ -1,19 +1,39 @@
 """Measured long-term means at the user's masts."""
 
-from dataclasses import replace
+from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from citywind.inputs.files import TABLE_SUFFIXES, find_files
-from citywind.inputs.notes import Notes
 from citywind.inputs.tables.headers import find_layout
 from citywind.inputs.tables.text import note_code_page
 from citywind.inputs.units import length_unit_in
 from citywind.inputs.wind import columns
+from citywind.notices.codes import Code
+from citywind.notices.notes import Notes
 
 _PLACES = {"x": r"^(x|easting|east|lon|long|longitude)\b", "y": r"^(y|northing|north|lat|latitude)\b"}
 _HEIGHT = r"^(height|z|hub height|measurement height)\b"
+
+
+@dataclass(frozen=True)
+class MastCorrection:
+    """What the user's masts showed, once the wind has been corrected by them. The errors at masts are in m/s."""
+
+    count: int
+    factor: float
+    local_reach: float  # m, or 0 if the whole city has one factor
+    error_before: float
+    leave_one_out_error: float | None  # there is none for a single mast
+    shared_error: float  # what is left of the error that the city shares, as a share of the speed
+    sites: list[dict[str, Any]]
+
+    @property
+    def is_confirmed(self) -> bool:
+        """It is not, if correcting makes the error at a mast that is left out worse."""
+        return (self.leave_one_out_error or 0) <= self.error_before
 
 
 def read_masts(source: str, encoding: str | None, notes: Notes) -> tuple[pd.DataFrame, bool]:
@@ -35,5 +55,5 @@ def read_masts(source: str, encoding: str | None, notes: Notes) -> tuple[pd.Data
     names = table.text(named[0]).tolist() if named else [str(row + 1) for row in range(len(table.cells))]
     if named:
         note_code_page(file, notes)
-    notes.assume("The measured speeds are taken as long-term means. Correct a short record with `citywind mcp` first.")
+    notes.assume(Code.MASTS_ARE_LONG_TERM)
     return pd.DataFrame({"name": names, **masts}), bool(layout.matching("^lon"))

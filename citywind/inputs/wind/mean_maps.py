@@ -8,8 +8,10 @@ from citywind.errors import InputError
 from citywind.grid import Grid
 from citywind.inputs.crs import reproject, whereabouts
 from citywind.inputs.files import File
-from citywind.inputs.notes import Notes
 from citywind.inputs.tables.text import read_text
+from citywind.messages import Message
+from citywind.notices.codes import Code
+from citywind.notices.notes import Notes
 from citywind.physics.arrays import nearest_known, ratio
 from citywind.physics.constants import REGIONAL_HEIGHT
 
@@ -44,7 +46,13 @@ def of_one_height(files: list[File], wanted: float | None) -> tuple[list[File], 
         return files, None
     if wanted and len(heights) > 1 and wanted not in heights:
         listed = ", ".join(f"{height:g}" for height in sorted(heights))
-        raise InputError(f"The wind maps beside {files[0]} are for {listed} m. Give one of those as --wind-height.")
+        raise InputError(
+            Message(
+                "The wind maps beside {file} are for {listed} m. Give one of those as {--wind-height}.",
+                file=files[0],
+                listed=listed,
+            )
+        )
     usual = REGIONAL_HEIGHT if is_noabl_raster(files[0]) else _ATLAS_HEIGHT
     height = min(heights, key=lambda height: abs(height - (wanted or usual)))
     return [file for file in files if _named_height(file) == height], height
@@ -99,5 +107,5 @@ def without_gaps(speeds: np.ndarray, source: str, grid: Grid, notes: Notes) -> n
     if not missing.any():
         return speeds
 
-    notes.warn(f"The wind map misses {missing.mean():.0%} of the city's extent. The nearest value is used there.")
+    notes.warn(Code.WIND_MAP_INCOMPLETE, share=missing.mean())
     return nearest_known(np.where(missing, np.nan, speeds))

@@ -10,6 +10,8 @@ from citywind.errors import InputError
 from citywind.inputs.files import File
 from citywind.inputs.tables.times import seconds_of_digits
 from citywind.inputs.wind.records import WindFile
+from citywind.messages import Message
+from citywind.notices.codes import Code
 from citywind.physics.compass import angle_between
 
 if TYPE_CHECKING:
@@ -61,7 +63,9 @@ def _points_by_distance(wind: "xr.Dataset", source: WindFile) -> list[dict[str, 
         if axis not in wind.coords:
             continue
         if wanted is None and wind[axis].size > 1:
-            raise InputError(f"{file} holds many places. Say which with --reference-at, or download one point.")
+            raise InputError(
+                Message("{file} holds many places. Say which with {--reference-at}, or download one point.", file=file)
+            )
         offsets = np.abs(angle_between(np.atleast_1d(wind[axis].values), wanted)) if wanted is not None else np.zeros(1)
         if offsets.min() > _FURTHEST_GRID_POINT:
             covered = f"{float(wind[axis].min()):g} to {float(wind[axis].max()):g}"
@@ -80,8 +84,6 @@ def at_nearest_land(wind: "xr.Dataset", clock: str, source: WindFile) -> "xr.Dat
         here = here.mean([name for name in here.dims if name != clock])
         if next(iter(here.values())).notnull().any():
             if tried:
-                source.reading.notes.assume(
-                    f"{source.file.name} has no wind at the nearest point, so the nearest land is used."
-                )
+                source.reading.notes.assume(Code.NEAREST_LAND, file=source.file.name)
             break
     return here

@@ -5,17 +5,20 @@ import re
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 
 from citywind.errors import InputError
 from citywind.inputs.files import File
-from citywind.inputs.notes import Notes
 from citywind.inputs.tables.cells import WHITESPACE, Layout, Table
 from citywind.inputs.tables.headers import find_layout, first_lines, is_number, split_cells
 from citywind.inputs.tables.times import read_times
 from citywind.inputs.units import words
 from citywind.inputs.wind import columns
+from citywind.messages import Message, Setting
+from citywind.notices.codes import Code
+from citywind.notices.notes import Notes
 from citywind.settings.fields import DateOrder, SpeedUnit
 
 STATION_ROUGHNESS = 0.03  # m: the short grass that a weather station stands on
@@ -56,23 +59,35 @@ class Reading:
     lonlat: tuple[float, float] | None = None
     with_times: bool = False
     date_order: DateOrder | None = None
-    flag_prefix: str = "--"
+    setting_prefix: str = ""  # of the settings that name its columns
     may_lack_header: bool = False
     wanted: tuple[float | None, float | None] = None, None  # the height and roughness to take, where a file has several
     notes: Notes = field(default_factory=Notes)
     needs_unit: bool = True  # a rose's speeds count only as shares of their mean
 
-    def on_guessed_unit(self, sentence: str) -> None:
-        """Warns, if the guess can change a result."""
-        (self.notes.warn if self.needs_unit else self.notes.assume)(sentence)
+    def on_guessed_unit(self, code: Code, **values: Any) -> None:
+        """Warns if the guess can change a result, and otherwise notes it as an assumption."""
+        remark = self.notes.warn if self.needs_unit else self.notes.assume
+        remark(code, **values)
+
+    def column_cure(self, quantity: str) -> Message:
+        """How the user can choose the column of the "speed" or of the "direction"."""
+        return Message("Name the right one with {setting}.", setting=Setting(f"{self.setting_prefix}{quantity}_column"))
 
     def height_among(self, offered: Sequence[float], file: File) -> float:
         """Of the heights in m that a file has, the one that the user asked for, or else the highest."""
         listed, wanted = ", ".join(f"{height:g}" for height in sorted(offered)), self.wanted[0]
         if len(offered) > 1 and wanted is None:
-            self.notes.assume(f"{file.name} has wind at {listed} m. The highest is used (see --wind-height).")
+            self.notes.assume(Code.HIGHEST_LEVEL, file=file.name, listed=listed)
         elif len(offered) > 1 and wanted not in offered:
-            raise InputError(f"{file} has wind at {listed} m, and none at {wanted:g} m. Give one as --wind-height.")
+            raise InputError(
+                Message(
+                    "{file} has wind at {listed} m, and none at {wanted:g} m. Give one as {--wind-height}.",
+                    file=file,
+                    listed=listed,
+                    wanted=wanted,
+                )
+            )
         return wanted if wanted and wanted in offered else max(offered)
 
     def times(self, table: Table) -> np.ndarray | None:

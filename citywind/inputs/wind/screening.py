@@ -5,9 +5,10 @@ from pathlib import Path
 
 import numpy as np
 
-from citywind.inputs.notes import Notes, counted
 from citywind.inputs.wind.records import Record
 from citywind.inputs.wind.roses import rounding_step
+from citywind.notices.codes import Code
+from citywind.notices.notes import Notes
 
 _HOUR, _DAY = 3600, 86_400
 _LONGEST_STEADY, _LONGEST_CALM = _DAY, 1.5 * _DAY
@@ -31,22 +32,16 @@ def screened(record: Record, source: str, notes: Notes) -> Record:
     name, step, speeds, directions = Path(source).name, record.step or _HOUR, record.speeds, record.directions
     distinct = np.unique(directions[np.isfinite(directions)])
     if len(distinct) > 18 and distinct.max() <= 36 and not (distinct % 1).any():
-        notes.warn(f"The directions in {name} run only to 36, so they are taken as tens of degrees.")
+        notes.warn(Code.TENS_OF_DEGREES, name=name)
         directions = 10 * directions
     is_stuck = _is_stuck(speeds, step, np.where(speeds == 0, _LONGEST_CALM, _LONGEST_STEADY))
     if is_stuck.any():
-        notes.warn(
-            f"{counted(int(is_stuck.sum()), 'reading')} of {name} are left out: the speed does not change for a day or "
-            "more, as when an anemometer is stuck or iced."
-        )
+        notes.warn(Code.STUCK_ANEMOMETER, count=int(is_stuck.sum()), name=name)
     # The coarser the directions, the longer a real wind can keep to one.
     longest = _DAY * max(2, rounding_step(directions) / 2.5)
     is_pinned = _is_stuck(np.where((speeds > 0) & ~is_stuck, directions, np.nan), step, longest)
     if is_pinned.any():
-        notes.warn(
-            f"{counted(int(is_pinned.sum()), 'direction')} of {name} are left out: they do not change for days, "
-            "as when a vane is stuck or iced."
-        )
+        notes.warn(Code.STUCK_VANE, count=int(is_pinned.sum()), name=name)
     return replace(
         record, speeds=np.where(is_stuck, np.nan, speeds), directions=np.where(is_pinned, np.nan, directions)
     )
@@ -59,11 +54,8 @@ def warn_of_short_record(record: Record, notes: Notes) -> None:
     dates = np.empty(0) if record.times is None else record.times[is_known & (np.abs(record.times) > 1e7)]
     by_month = np.bincount(dates.astype("datetime64[s]").astype("datetime64[M]").astype(int) % 12, minlength=12)
     if (months := int((by_month > by_month.max() / 5).sum())) in range(1, _FEWEST_MONTHS):
-        notes.warn(
-            f"The wind record's {counted(count, 'reading')} cover only {counted(months, 'month')} of the year, "
-            "so they miss seasons. Give whole years, or correct it with `citywind mcp`."
-        )
+        notes.warn(Code.MISSING_SEASONS, count=count, months=months)
     elif count < 365 and not months:
-        notes.warn(f"The wind record has only {counted(count, 'reading')}, too few for a long-term mean.")
+        notes.warn(Code.SHORT_RECORD, count=count)
     if missing > count / 4:
-        notes.warn(f"{missing / (missing + count):.0%} of the wind record is missing.")
+        notes.warn(Code.GAPS_IN_RECORD, share=missing / (missing + count))

@@ -5,16 +5,18 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
-from rich.progress import Progress
 
 from citywind.errors import InputError
 from citywind.inputs.files import TABLE_SUFFIXES, File, find_files
-from citywind.inputs.notes import Notes
 from citywind.inputs.tables.cells import Layout, Table
 from citywind.inputs.tables.headers import find_layout
 from citywind.inputs.tables.times import has_times, read_times
 from citywind.inputs.units import in_metres_per_second, words
 from citywind.inputs.wind import columns
+from citywind.messages import Message
+from citywind.notices.codes import Code
+from citywind.notices.notes import Notes
+from citywind.progress import Progress
 from citywind.settings.gusts import GustOptions
 
 _U, _V = r"^(wind |sonic )?(u ?x|u(?! ?[yz]\b)|vx|x)\b", r"^(wind |sonic )?(u ?y|v|vy|y)\b"
@@ -55,8 +57,10 @@ class _SonicFile:
 
 def _describe(file: File, options: GustOptions, notes: Notes) -> _SonicFile:
     heading = "|".join([_U, columns.SPEED, *(f"^{words(name)}" for name in [options.u_column] if name)])
-    layout = find_layout(file, heading, "the columns time, u and v. Name others with --u-column and --v-column")
-    cure = "Name the horizontal components with --u-column and --v-column."
+    layout = find_layout(
+        file, heading, Message("the columns time, u and v. Name others with {--u-column} and {--v-column}")
+    )
+    cure = Message("Name the horizontal components with {--u-column} and {--v-column}.")
     is_polar = layout.column(_U, "u", options.u_column, cure=cure) is None and bool(layout.matching(columns.DIRECTION))
     if is_polar:
         first = layout.required(columns.SPEED, "speeds", None, columns.NOT_SPEED, cure)
@@ -67,7 +71,7 @@ def _describe(file: File, options: GustOptions, notes: Notes) -> _SonicFile:
             layout.required(_V, "v", options.v_column, cure=cure),
         )
     if not options.rate and not has_times(layout):
-        raise InputError(f"{file} has no column of times. Give its samples a second with --rate.")
+        raise InputError(Message("{file} has no column of times. Give its samples a second with {--rate}.", file=file))
     unit = columns.speed_unit(layout, first, options.wind_unit, (Notes() if notes.assumptions else notes).assume)
     return _SonicFile(layout, first, second, is_polar, float(in_metres_per_second(np.ones(()), unit)))
 
@@ -79,7 +83,7 @@ def _start(sonic: _SonicFile, options: GustOptions) -> float:
     return np.inf
 
 
-def stream_samples(sources: Sequence[str], options: GustOptions, notes: Notes, bars: Progress) -> Iterator[Samples]:
+def stream_samples(sources: Sequence[str], options: GustOptions, notes: Notes, progress: Progress) -> Iterator[Samples]:
     """Rows that repeat an earlier time, as where two downloads overlap, are left out."""
     files = dict.fromkeys(
         file for source in sources for file in find_files(source, (".dat", *TABLE_SUFFIXES), "records")
@@ -88,7 +92,7 @@ def stream_samples(sources: Sequence[str], options: GustOptions, notes: Notes, b
     if not options.rate:
         described.sort(key=lambda sonic: _start(sonic, options))
     latest, rows, repeated = -np.inf, 0, 0
-    for sonic in bars.track(described, description="Reading the record"):
+    for sonic in progress.each("Reading the record", described):
         before_this_file = latest
         for table in sonic.layout.chunks(_ROWS_AT_A_TIME):
             if not len(table.cells):
@@ -101,4 +105,4 @@ def stream_samples(sources: Sequence[str], options: GustOptions, notes: Notes, b
             u, v = sonic.components(table)
             yield Samples(times[is_new], u[is_new], v[is_new])
     if repeated:
-        notes.warn(f"{repeated:,} of {rows:,} rows repeat or go back in time, and are left out.")
+        notes.warn(Code.REPEATED_ROWS, repeated=repeated, rows=rows)

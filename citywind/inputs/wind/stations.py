@@ -11,6 +11,7 @@ from citywind.inputs.tables.cells import Table
 from citywind.inputs.tables.times import has_times
 from citywind.inputs.wind import columns
 from citywind.inputs.wind.records import Reading, Record
+from citywind.notices.codes import Code
 from citywind.settings.fields import SpeedUnit
 
 
@@ -59,7 +60,7 @@ def one_station(
         raise InputError(f"{table.layout.file} holds {len(stations)} stations, such as {listed}. Download just one.")
     away = (np.array(list(places.values())) - reading.lonlat) * (math.cos(math.radians(reading.lonlat[1])), 1)
     nearest = list(places)[np.hypot(*away.T).argmin()]
-    reading.notes.assume(f"Of the {len(stations)} stations in {table.layout.file.name}, {nearest} is the nearest.")
+    reading.notes.assume(Code.NEAREST_STATION, count=len(stations), file=table.layout.file.name, nearest=nearest)
     return stations[nearest]
 
 
@@ -68,7 +69,7 @@ def station_record(kind: str, table: Table, speed: str, direction: str, unit: Sp
     found = table.layout.required(f"^({speed})$", "wind speeds", reading.speed_column)
     unit = reading.unit or unit
     if unit != "m/s":
-        reading.notes.assume(f"The speeds of {kind} are read in {unit} (see --wind-unit).")
+        reading.notes.assume(Code.PUBLISHERS_UNIT, kind=kind, unit=unit)
     speeds, vane = columns.read_speeds(table, found, unit), column(table, direction)
     directions = np.full(len(speeds), np.nan) if vane is None else columns.read_directions(table, vane)
     times = reading.times(table) if has_times(table.layout) else None

@@ -6,6 +6,7 @@ from citywind.grid import Grid, fetch_margin
 from citywind.inputs.conditions import Conditions
 from citywind.models.neighbourhood.blocks import blocks_with_data, with_margin
 from citywind.models.neighbourhood.wedges import WedgePool
+from citywind.notices.codes import Code
 from citywind.physics.compass import sector_names
 from citywind.physics.land_use import LAND_CLASSES
 from citywind.settings.run import Settings
@@ -25,10 +26,7 @@ def warn_of_gaps(has_data: np.ndarray, cells: Grid, conditions: Conditions, sett
     is_affected = (behind_a_gap >= _MANY * has_data.sum()) & (conditions.climate.frequency > 0)
     if is_affected.any():
         sectors = ", ".join(np.array(sector_names(settings.sectors))[is_affected])
-        conditions.notes.warn(
-            f"The wind from {sectors} comes over ground with no data, which is taken to be more of the city. "
-            "If it is the sea or a lake, give --gaps water. Otherwise add tiles or --land-cover."
-        )
+        conditions.notes.warn(Code.GAPS_UPWIND, sectors=sectors)
 
 
 def with_water(fractions: dict[str, np.ndarray] | None, valid_area: np.ndarray, cells: Grid) -> dict[str, np.ndarray]:

@@ -8,15 +8,8 @@ import numba
 import numpy as np
 
 from citywind.models.sites import (
-    COL,
-    GRADE,
     LOOK,
-    OFF_CENTRE,
-    OWNED,
-    ROW,
-    SCORE,
-    STANDING,
-    VALID,
+    SITE,
     is_surrounded,
     roof_support,
 )
@@ -26,6 +19,7 @@ from citywind.store.surface_tiles import BUILDING, NO_DATA, STEPS_PER_METRE, Sur
 
 @loop
 def _search(
+    found: np.ndarray,
     labels: np.ndarray,
     classes: np.ndarray,
     heights_2cm: np.ndarray,
@@ -33,24 +27,23 @@ def _search(
     halo: int,
     reach: int,
     run: float,
-) -> np.ndarray:
-    found = np.zeros((len(centres), COL + 1), np.int64)
+) -> None:
     for row in range(halo, labels.shape[0] - halo):
         for col in range(halo, labels.shape[1] - halo):
             if labels[row, col] == 0:
                 continue
             index = labels[row, col] - 1
-            found[index, OWNED] += 1
-            found[index, VALID] += classes[row, col] != NO_DATA
+            found[index].owned += 1
+            found[index].valid += classes[row, col] != NO_DATA
             if classes[row, col] != BUILDING:
                 continue
-            found[index, STANDING] += 1
+            found[index].standing += 1
             grade = 2
             while grade < 4 and is_surrounded(labels, row, col, (grade - 1) * reach):
                 grade += 1
             height, best = (
                 numba.int64(heights_2cm[row, col]),
-                (found[index, GRADE], found[index, SCORE], -found[index, OFF_CENTRE]),
+                (found[index].grade, found[index].score, -found[index].off_centre),
             )
             off_centre = (2 * row + 1 - centres[index, 0]) ** 2 + (2 * col + 1 - centres[index, 1]) ** 2
             if (grade, height, -off_centre) <= best:
@@ -59,9 +52,8 @@ def _search(
             if not is_supported:
                 grade, height = 1, lowest
             if (grade, height, -off_centre) > best:
-                found[index, GRADE], found[index, SCORE], found[index, OFF_CENTRE] = grade, height, off_centre
-                found[index, ROW], found[index, COL] = row, col
-    return found
+                found[index].grade, found[index].score, found[index].off_centre = grade, height, off_centre
+                found[index].row, found[index].col = row, col
 
 
 def find_tops(labels: np.ndarray, surface: Surface, centres: np.ndarray, halo: int, pixel: float) -> np.ndarray:
@@ -70,4 +62,6 @@ def find_tops(labels: np.ndarray, surface: Surface, centres: np.ndarray, halo: i
     The best pixel has the highest grade, then the greatest height, then the least distance from the centre.
     """
     reach = max(round(LOOK / pixel), 1)
-    return _search(labels, surface.classes, surface.heights_2cm, centres, halo, reach, reach * pixel * STEPS_PER_METRE)
+    found = np.zeros(len(centres), SITE)
+    _search(found, labels, surface.classes, surface.heights_2cm, centres, halo, reach, reach * pixel * STEPS_PER_METRE)
+    return found

@@ -112,7 +112,7 @@ class PublishedModel(WindModel):
     def roof_wind(self, tile: Grid, buildings: "BuildingLabels", siting: Siting) -> RoofWind:
         # Late, so that a run for maps alone never loads the compiler.
         from citywind.models.published.highest_points import find_tops
-        from citywind.models.sites import SCORE, hubs_on, rows_with_a_site
+        from citywind.models.sites import hubs_on, rows_with_a_site
 
         city, (classes, heights_2cm, _) = self.city, (layer[buildings.inner] for layer in buildings.surface)
         pixels = np.flatnonzero(classes == BUILDING)
@@ -129,5 +129,5 @@ class PublishedModel(WindModel):
 
         sites = find_tops(buildings.labels, buildings.surface, buildings.centres, buildings.inner[0].start, tile.pixel)
         chosen = rows_with_a_site(sites)
-        hubs = hubs_on(buildings, sites[chosen], sites[chosen, SCORE] / STEPS_PER_METRE, siting.masts[chosen])
+        hubs = hubs_on(buildings, sites[chosen], sites["score"][chosen] / STEPS_PER_METRE, siting.masts[chosen])
         return RoofWind(pixels, estimates, sites, chosen, hubs, _ByCell(city).at(hubs))

@@ -12,15 +12,8 @@ import numpy as np
 
 from citywind.models.roof.roof_shapes import LOW, is_roof, lies_in_a_square
 from citywind.models.sites import (
-    COL,
-    GRADE,
     LOOK,
-    OFF_CENTRE,
-    OWNED,
-    ROW,
-    SCORE,
-    STANDING,
-    VALID,
+    SITE,
     is_surrounded,
     roof_support,
 )
@@ -80,7 +73,7 @@ def _consider(
             below = int(position)
             lower = energies[sector, below]
             energy += lower + (position - below) * (energies[sector, below + 1] - lower)
-        score, best = int(_PER_KWH * energy), (found[index, GRADE], found[index, SCORE], -found[index, OFF_CENTRE])
+        score, best = int(_PER_KWH * energy), (found[index].grade, found[index].score, -found[index].off_centre)
         off_centre = (2 * row + 1 - centres[index, 0]) ** 2 + (2 * col + 1 - centres[index, 1]) ** 2
         if (_SOUND, score, -off_centre) <= best:
             continue
@@ -89,8 +82,8 @@ def _consider(
             continue
         is_plain = grade == _SOUND and surface.heights_2cm[row, col] <= LOW * STEPS_PER_METRE
         if is_plain or is_roof(surface, row, col, pixel_size):
-            found[index, GRADE], found[index, SCORE], found[index, OFF_CENTRE] = grade, score, off_centre
-            found[index, ROW], found[index, COL] = row, col
+            found[index].grade, found[index].score, found[index].off_centre = grade, score, off_centre
+            found[index].row, found[index].col = row, col
 
 
 @loop
@@ -99,16 +92,16 @@ def _count_pixels(found: np.ndarray, labels: np.ndarray, classes: np.ndarray) ->
         for col in range(labels.shape[1]):
             label = labels[row, col]
             if label:
-                found[label - 1, OWNED] += 1
-                found[label - 1, VALID] += classes[row, col] != NO_DATA
-                found[label - 1, STANDING] += classes[row, col] == BUILDING
+                found[label - 1].owned += 1
+                found[label - 1].valid += classes[row, col] != NO_DATA
+                found[label - 1].standing += classes[row, col] == BUILDING
 
 
 class BestSpots:
     """Keeps the best pixel so far of each label, in `found`, with the columns of `models.sites`."""
 
     def __init__(self, buildings: BuildingLabels, rose: WindRose, energies: np.ndarray) -> None:
-        self.buildings, self.found = buildings, np.zeros((len(buildings.near), COL + 1), np.int64)
+        self.buildings, self.found = buildings, np.zeros(len(buildings.near), SITE)
         _count_pixels(self.found, buildings.labels[buildings.inner], buildings.surface.classes[buildings.inner])
         self.energies = rose.frequency[:, None] * energies
         # A turbine that gives nothing anywhere, or only draws power, still stands where the wind is best.

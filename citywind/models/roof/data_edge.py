@@ -7,11 +7,11 @@ from citywind.grid import Grid, fetch_margin
 from citywind.models.city import City
 from citywind.models.roof.boundary_layer.building import FOLDER, LOW_GROUND
 from citywind.physics.compiled.jit import loop
+from citywind.physics.siting import WAKE_REACH
 from citywind.store.surface_tiles import NO_DATA, Surface
 
 MIRROR_DEPTH = 100.0  # m. Further off, the boundary layer's drag stands for the city.
-_GUESSED_WITHIN = 140.0  # m each way, as far as the wakes reach
-_GUESSED_SHARE = 0.05  # of that square
+_GUESSED_SHARE = 0.05  # of the square that the wakes reach
 _COUNTED_PIXEL = 16.0  # m between the pixels that are counted, at most
 
 
@@ -58,7 +58,7 @@ def with_city_beyond(city: City, window: Grid, surface: Surface) -> Surface:
 def is_guessed(window: Grid, surface: Surface, x: np.ndarray, y: np.ndarray) -> np.ndarray:
     """Whether much of the ground around each point has no data. The window must start at a whole counted pixel."""
     stride = 2 ** int(np.log2(_COUNTED_PIXEL / window.pixel))
-    reach, missing = round(_GUESSED_WITHIN / (stride * window.pixel)), surface.classes[::stride, ::stride] == NO_DATA
+    reach, missing = round(WAKE_REACH / (stride * window.pixel)), surface.classes[::stride, ::stride] == NO_DATA
     sums = np.pad(missing.cumsum(axis=0).cumsum(axis=1), (1, 0))
     rows, cols = (index // stride for index in window.index(x, y))
     top, bottom, left, right = rows - reach, rows + reach + 1, cols - reach, cols + reach + 1

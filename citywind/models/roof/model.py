@@ -6,7 +6,6 @@ from typing import TYPE_CHECKING, ClassVar
 import numpy as np
 
 from citywind.grid import Bounds, Grid
-from citywind.inputs.notes import Notes
 from citywind.models.city import RunInputs
 from citywind.models.interface import CellWind, LocalWind, RoofWind, Siting, WindModel
 from citywind.models.neighbourhood.blocks import around
@@ -16,6 +15,8 @@ from citywind.models.roof.constants import CONSTANTS
 from citywind.models.roof.errors import counted_speeds, shared_error
 from citywind.models.roof.hills import Hills, hill_cache, hills_in_cells
 from citywind.models.roof.regional import map_factors, station_factors
+from citywind.notices.codes import Code
+from citywind.notices.notes import Notes
 from citywind.tasks import Runner
 
 if TYPE_CHECKING:
@@ -46,7 +47,7 @@ class RoofModel(WindModel):
     def prepare(self, land_cover: dict[str, np.ndarray] | None, notes: Notes, runner: Runner) -> None:
         build_boundary_layer(self.city, land_cover, runner)
         if not self.city.terrain.files():
-            notes.assume("No terrain was given, so the ground is taken as level. Give --dtm to allow for hills.")
+            notes.assume(Code.LEVEL_GROUND)
 
     def _hills(self, inputs: RunInputs, block: Grid) -> Hills | None:
         # A wind map's own hills are a mean over its pixels, which may reach beyond the block.

@@ -6,10 +6,11 @@ import numpy as np
 
 from citywind.grid import overlap
 from citywind.inputs.crs import LONLAT, reproject
-from citywind.inputs.notes import Notes
 from citywind.inputs.wind.climate import Climate
 from citywind.models.city import City, RunInputs
 from citywind.models.roof.hills import Hills, hills_over
+from citywind.notices.codes import Code
+from citywind.notices.notes import Notes
 from citywind.physics.arrays import between_levels, blurred
 from citywind.physics.hills import HILL_LEVELS
 
@@ -23,9 +24,7 @@ def map_factors(climate: Climate, hills: Hills, notes: Notes) -> np.ndarray:
         deviation = min(origin.resolution / math.sqrt(12) / hills.grid.pixel, max(held.shape))
         weighted, weights = blurred(np.array([held, np.ones_like(held)]), deviation)
         held = weighted / weights
-    notes.assume(
-        f"The wind map holds the hills down to {origin.resolution:.0f} m across, so only finer ones are added."
-    )
+    notes.assume(Code.WIND_MAP_HOLDS_HILLS, resolution=origin.resolution)
     return held[..., None]
 
 
@@ -41,10 +40,8 @@ def station_factors(city: City, inputs: RunInputs) -> np.ndarray | float:
     # The stored terrain ends near the city.
     read = read_terrain if read_terrain and not overlap(node.bounds, city.cells.bounds) else terrain.read
     if np.isnan(read(node)).all() or not (hills := hills_over(read, node, city.rose.sectors)):
-        notes.assume("The terrain does not cover the wind's station, or is level there, so it stands on flat ground.")
+        notes.assume(Code.STATION_ON_LEVEL_GROUND)
         return 1.0
     factors = between_levels(hills.factors[0, 0].T, HILL_LEVELS, np.full((1, 1), climate.origin.height))[:, 0]
-    notes.assume(
-        f"The hills change the wind at its station by {climate.frequency @ factors - 1:+.0%}, which is taken out."
-    )
+    notes.assume(Code.STATION_ON_HILLS, change=climate.frequency @ factors - 1)
     return factors

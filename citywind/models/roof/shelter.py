@@ -11,7 +11,6 @@ import numpy as np
 from citywind.grid import Bounds, Grid
 from citywind.models.roof.constants import FITTED
 from citywind.models.roof.height_pyramid import Opacities, coarse_levels, fill_pixel_moments, level_count
-from citywind.models.roof.vector_reads import POINTS, interpolate_four
 from citywind.physics.compass import upwind_steps
 from citywind.physics.compiled import wakes as compiled_wakes
 from citywind.physics.compiled.jit import float_loop, in_single_precision
@@ -51,7 +50,7 @@ class _Pyramid(NamedTuple):
 def _read_patches(
     pyramid: _Pyramid, offsets: np.ndarray, rows: np.ndarray, cols: np.ndarray, patches: np.ndarray
 ) -> None:
-    """Fills `patches` as (patch, moment, point), whose last side is a multiple of POINTS. `offsets` is (patch, 2)."""
+    """Fills `patches` as (patch, moment, point). `offsets` is (patch, 2)."""
     firsts = np.zeros(patches.shape[2], np.int32)
     downs, rights = np.zeros(len(firsts), np.float32), np.zeros(len(firsts), np.float32)
     for patch, level in enumerate(pyramid.level_of_patch):
@@ -65,8 +64,15 @@ def _read_patches(
             firsts[point] = (np.int32(row >> shift) * width + np.int32(col >> shift)) * MOMENTS
             downs[point] = np.float32(np.int32(row & mask)) * unit
             rights[point] = np.float32(np.int32(col & mask)) * unit
-        for point in range(0, len(rows), POINTS):
-            interpolate_four(target, point, nodes, width * MOMENTS, firsts, downs, rights)  # type: ignore[call-arg]
+        # Unsigned, so that numba need not allow for negative indices.
+        beside, below = np.uint64(MOMENTS), np.uint64(width * MOMENTS)
+        for point in range(len(rows)):
+            down, right = downs[point], rights[point]
+            for moment in range(MOMENTS):
+                node = np.uint64(firsts[point] + moment)
+                upper = nodes[node] + right * (nodes[node + beside] - nodes[node])
+                lower = nodes[node + below] + right * (nodes[node + below + beside] - nodes[node + below])
+                target[moment, point] = upper + down * (lower - upper)
 
 
 @float_loop
@@ -141,9 +147,9 @@ class Obstacles:
         """What `physics.wakes.shelter` takes, as (patch, moment, point)."""
         found = np.empty((len(DISTANCES), MOMENTS, len(x)), np.float32)
         for run, pyramid, rows, cols in self._bands(x, y):
-            padded = np.empty((*found.shape[:2], math.ceil(len(rows) / POINTS) * POINTS), np.float32)
-            _read_patches(pyramid, self.offsets[sector], rows, cols, padded)
-            found[..., run] = padded[..., : len(rows)]
+            of_run = np.empty((*found.shape[:2], len(rows)), np.float32)
+            _read_patches(pyramid, self.offsets[sector], rows, cols, of_run)
+            found[..., run] = of_run
         return found
 
     def shelter(self, points: Points, fields: int = len(Shelter._fields)) -> np.ndarray:

@@ -6,13 +6,14 @@ from citywind.grid import Grid
 from citywind.models.city import City
 from citywind.models.interface import RoofWind, Siting
 from citywind.models.roof.best_spots import BestSpots, RoofPixels
-from citywind.models.roof.boundary_layer.building import surroundings_key
 from citywind.models.roof.errors import counted_speeds
 from citywind.models.roof.hills import hill_cache
 from citywind.models.roof.local_wind import RoofScaleWind
 from citywind.models.roof.shelter import Points
 from citywind.models.roof.shelter_cache import cached_shares
-from citywind.models.sites import COL, ROW, hubs_on, rows_with_a_site
+from citywind.models.sites import hubs_on, rows_with_a_site
+from citywind.progress import stop_if_cancelled
+from citywind.settings.stages import Stored
 from citywind.store.surface_tiles import BUILDING, STEPS_PER_METRE
 from citywind.surface.building_labels import BuildingLabels
 
@@ -28,9 +29,10 @@ def wind_over_roofs(city: City, tile: Grid, buildings: BuildingLabels, siting: S
     speeds, spots = np.empty(len(pixels), np.float32), BestSpots(buildings, city.rose, siting.energies)
     is_spike = np.isin(pixels, city.surface.spikes(tile), kind="table")
     mast_of_label = np.append(siting.roof_mast, siting.masts)
-    cache_file = city.cache.folder("shelter", siting.mast_rule, surroundings_key(city)) / city.surface.path(tile).stem
+    cache_file = city.cache.folder("shelter", Stored.SHELTER) / city.surface.path(tile).stem
     with cached_shares(cache_file, wind.on_level_ground, len(pixels), city.rose.sectors) as shares:
         for start in range(0, len(pixels), _PIXELS_AT_A_TIME):
+            stop_if_cancelled()
             part = slice(start, start + _PIXELS_AT_A_TIME)
             rows, cols = np.divmod(pixels[part], tile.cols) + np.array(tile.offset_in(window))[:, None]
             roofs = heights_2cm[rows, cols] / STEPS_PER_METRE
@@ -40,5 +42,5 @@ def wind_over_roofs(city: City, tile: Grid, buildings: BuildingLabels, siting: S
             speeds[part] = city.rose.weighted(mapped)
             spots.consider(RoofPixels(rows, cols, at_hubs, is_spike[part]))
     sites = spots.found[chosen := rows_with_a_site(spots.found)]
-    hubs = hubs_on(buildings, sites, heights_2cm[sites[:, ROW], sites[:, COL]] / STEPS_PER_METRE, siting.masts[chosen])
+    hubs = hubs_on(buildings, sites, heights_2cm[sites["row"], sites["col"]] / STEPS_PER_METRE, siting.masts[chosen])
     return RoofWind(pixels, counted_speeds(city, speeds), spots.found, chosen, hubs, wind.at(hubs))

@@ -1,13 +1,14 @@
-"""What each line chart shows. The report draws them as SVG, and `Results.plot` with matplotlib."""
+"""What each line chart shows."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import Any, TypeAlias
+from typing import TypeAlias
 
 import numpy as np
 import pandas as pd
 
-from citywind.physics.energy import PowerCurve, annual_energy, capacity_factor
+from citywind.outputs.summary import RunSummary
+from citywind.physics.energy import annual_energy, capacity_factor
 from citywind.physics.gusts import GustCurve, excess_energy, excess_energy_2015
 
 # Okabe and Ito's colour-blind-safe set.
@@ -20,7 +21,7 @@ class Chart:
     title: str
     x_label: str
     y_label: str
-    lines: dict[str, tuple[Numbers, Numbers]]
+    lines: Mapping[str, tuple[Numbers, Numbers]]
     bands: dict[str, tuple[Numbers, Numbers]] = field(default_factory=dict)  # low and high y, by the name of a line
     is_logarithmic: bool = False
 
@@ -38,67 +39,62 @@ def counts_chart(counts: pd.DataFrame) -> Chart:
     )
 
 
-def roof_area_chart(counts: pd.DataFrame, summary: dict[str, Any]) -> Chart:
+def roof_area_chart(counts: pd.DataFrame, summary: RunSummary) -> Chart:
     """Hectares of viable roof against the threshold speed."""
     speeds, hectares = (
         counts["threshold"].to_numpy(),
-        counts["by_roof_area"] * summary["settings"]["area_per_turbine"] / 1e4,
+        counts["by_roof_area"] * summary.settings.area_per_turbine / 1e4,
     )
     middles = (speeds[1:] + speeds[:-1]) / 2
     lines = {"roof area": (middles, -np.diff(hectares) / np.diff(speeds))}
-    return Chart("Roof area by the wind above it", "Mean wind (m/s)", "Roof area (ha per m/s)", {**lines})
+    return Chart("Roof area by the wind above it", "Mean wind (m/s)", "Roof area (ha per m/s)", lines)
 
 
-def profiles_chart(summary: dict[str, Any]) -> Chart:
+def profiles_chart(summary: RunSummary) -> Chart:
     """The wind against height over three districts of a run."""
-    profiles = summary["profiles"]
-    lines = {name: (speeds, profiles["height"]) for name, speeds in profiles["wind_speed"].items()}
+    profiles = summary.profiles
+    lines = {name: (speeds, profiles.height) for name, speeds in profiles.wind_speed.items()}
     return Chart("Wind against height", "Mean wind (m/s)", "Height above ground (m)", lines)
 
 
-def turbulence_chart(summary: dict[str, Any]) -> Chart:
+def turbulence_chart(summary: RunSummary) -> Chart:
     """T.I. against height over the median district, by each turbulence model."""
-    profiles = summary["profiles"]
-    heights, lines = np.array(profiles["height"]), {}
-    for model, intensities in profiles["turbulence_intensity"].items():
+    profiles = summary.profiles
+    heights, lines = np.array(profiles.height), {}
+    for model, intensities in profiles.turbulence_intensity.items():
         shown = np.array(intensities) <= 100
         lines[model] = np.array(intensities)[shown], heights[shown]
-    return Chart(
-        "Turbulence over the median district", "Turbulence intensity (%)", "Height above ground (m)", {**lines}
-    )
+    return Chart("Turbulence over the median district", "Turbulence intensity (%)", "Height above ground (m)", lines)
 
 
-def own_gust_curve(summary: dict[str, Any]) -> GustCurve | None:
-    """The curve that a run was given with --gust-curve, if any."""
-    return GustCurve(**curve) if (curve := summary["model"]["gust_curve"]) else None
-
-
-def response_chart(summary: dict[str, Any]) -> Chart:
+def response_chart(summary: RunSummary) -> Chart:
     """Excess energy against the turbine's response time."""
-    times, typical = np.unique(np.geomspace(1, 180, 60).round(1)), summary["headline"]["median_turbulence_intensity"]
+    times, typical = np.unique(np.geomspace(1, 180, 60).round(1)), summary.maps.median_turbulence_intensity
     intensities = {f"typical cell, T.I. {typical:.0f}%": typical, "well above the roofs, T.I. 30%": 30}
-    lines = {name: (times, excess_energy(value, times, own_gust_curve(summary))) for name, value in intensities.items()}
-    return Chart("Gust energy against response time", "Turbine response time (s)", "Excess energy (%)", {**lines})
+    lines = {
+        name: (times, excess_energy(value, times, summary.model.gust_curve)) for name, value in intensities.items()
+    }
+    return Chart("Gust energy against response time", "Turbine response time (s)", "Excess energy (%)", lines)
 
 
 def gust_chart(fitted: GustCurve | None) -> Chart:
-    """Excess energy against T.I., by the published fits and by a record's `own`."""
+    """Excess energy against T.I., by the published fits and by a curve that was `fitted` to a record."""
     intensities = np.linspace(0, 70, 71)
     fits = {"fit to eight sites": excess_energy(intensities), "fit of 2015": excess_energy_2015(intensities).clip(0)}
     fits |= {"fit to this record": excess_energy(intensities, curve=fitted)} if fitted else {}
     lines = {name: (intensities, values) for name, values in fits.items()}
-    return Chart("Gust energy against turbulence", "Turbulence intensity (%)", "Excess energy at 1 s (%)", {**lines})
+    return Chart("Gust energy against turbulence", "Turbulence intensity (%)", "Excess energy at 1 s (%)", lines)
 
 
-def gust_curve_chart(summary: dict[str, Any]) -> Chart:
+def gust_curve_chart(summary: RunSummary) -> Chart:
     """The same, with the curve that a run used."""
-    return gust_chart(own_gust_curve(summary))
+    return gust_chart(summary.model.gust_curve)
 
 
-def capacity_chart(summary: dict[str, Any]) -> Chart:
+def capacity_chart(summary: RunSummary) -> Chart:
     """The capacity factor of a run's turbine against the mean wind."""
-    curve, speeds = PowerCurve(**summary["model"]["turbine"]), np.linspace(1, 8, 57)
-    shape = np.dot(summary["rose"]["frequency"], summary["rose"]["weibull_k"])
+    curve, speeds = summary.model.turbine, np.linspace(1, 8, 57)
+    shape = np.dot(summary.rose["frequency"], summary.rose["weibull_k"])
     factors = 100 * capacity_factor(annual_energy(speeds, curve, shape), curve.rated_power).clip(0)
     return Chart(
         "What the turbine makes of the wind", "Mean wind (m/s)", "Capacity factor (%)", {curve.name: (speeds, factors)}

@@ -1,5 +1,6 @@
 """The parts that all matplotlib figures share."""
 
+import io
 import math
 import sys
 from typing import Any
@@ -17,6 +18,7 @@ from citywind.errors import InputError
 from citywind.grid import Bounds
 from citywind.outputs.figures.chart_data import LINE_COLOURS, Chart
 from citywind.outputs.gis.styles import colour_range
+from citywind.outputs.templating import png_url
 from citywind.outputs.variables import Variable
 from citywind.physics.compass import POINTS
 
@@ -98,3 +100,15 @@ def draw_rose(ax: Any, rose: pd.DataFrame, column: str, title: str, label: str) 
     ax.yaxis.set_major_locator(MaxNLocator(3))
     ax.yaxis.set_major_formatter("{x:g}%")
     figure_of(ax).colorbar(colours, ax=ax, label=label, shrink=0.8, pad=0.13)
+
+
+def draw_regional_rose(ax: Any, rose: pd.DataFrame) -> None:
+    """Draws a run's wind rose on polar axes."""
+    draw_rose(ax, rose, "regional_wind_speed", "Where the wind comes from", "Regional mean wind (m/s)")
+
+
+def as_url(figure: Figure) -> str:
+    """The figure as a PNG that a page can hold."""
+    with io.BytesIO() as content:
+        figure.savefig(content, format="png")
+        return png_url(content.getvalue())

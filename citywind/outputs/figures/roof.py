@@ -109,7 +109,7 @@ def _draw_hub_rose(rose: pd.DataFrame | None, ax: Any) -> None:
 
 def _draw_mast_energy(view: MastEnergies, ax: Axes) -> None:
     lines = {name: (view.masts, energies) for name, energies in view.by_turbine.items()}
-    draw_chart(ax, Chart("Energy against mast height", "Mast (m)", "kWh a year", {**lines}))
+    draw_chart(ax, Chart("Energy against mast height", "Mast (m)", "kWh a year", lines))
     _mark_hub(ax, *view.chosen)
     ax.set_xlim(left=0)
 

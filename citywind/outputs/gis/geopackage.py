@@ -16,6 +16,8 @@ from citywind.inputs.footprints.batches import MULTIPOLYGON_START, encoded, is_m
 from citywind.outputs.gis import styles
 from citywind.outputs.gis.layer_writer import Layer, write_layers, write_layers_aside
 from citywind.outputs.variables import describe, units_of
+from citywind.outputs.words import table_in_words
+from citywind.progress import stop_if_cancelled
 
 _POINT = np.dtype([("order", "u1"), ("kind", "<u4"), ("x", "<f8"), ("y", "<f8")])
 _AT_A_TIME = 20_000  # rows
@@ -75,7 +77,8 @@ def building_styles(columns: list[str], shortlist: int) -> dict[str, str]:
 def write_buildings(path: Path, buildings: Buildings, crs: str, shortlist: int) -> None:
     """Writes the layers `buildings` and `turbines`. If any outline has several parts, all are multipolygons."""
     columns = [name for name in buildings.schema.names if name not in ("geometry", "x", "y", "bbox", ORDER)]
-    schema = pa.schema([*map(buildings.schema.field, columns), ("geom", pa.binary())])
+    written = table_in_words(buildings.schema.empty_table()).schema
+    schema = pa.schema([*map(written.field, columns), ("geom", pa.binary())])
 
     def outlines(rows: pa.RecordBatch) -> pa.RecordBatch:
         shapes = _as_multipolygons(rows["geometry"]) if buildings.has_multipolygons else rows["geometry"]
@@ -86,7 +89,11 @@ def write_buildings(path: Path, buildings: Buildings, crs: str, shortlist: int) 
         return ranked.select(columns).append_column("geom", _points(*(ranked[axis].to_numpy() for axis in "xy")))
 
     def reader(features: Callable[[pa.RecordBatch], pa.RecordBatch]) -> pa.RecordBatchReader:
-        batches = (features(rows) for table in buildings.as_in_the_source() for rows in table.to_batches(_AT_A_TIME))
+        batches = (
+            features(rows)
+            for table in buildings.as_in_the_source()
+            for rows in table_in_words(table).to_batches(_AT_A_TIME)
+        )
         return pa.RecordBatchReader.from_batches(schema, batches)
 
     layers = [
@@ -94,7 +101,10 @@ def write_buildings(path: Path, buildings: Buildings, crs: str, shortlist: int) 
         Layer("turbines", "Point", reader(sites)),
     ]
     count = sum(part.entries["buildings"].sum() for part in buildings.parts)
-    (write_layers_aside if count >= _WORTH_A_PROCESS else write_layers)(path, crs, layers)
+    if count >= _WORTH_A_PROCESS:
+        write_layers_aside(path, crs, layers, stop_if_cancelled)
+    else:
+        write_layers(path, crs, layers)
     for name, style in building_styles(columns, shortlist).items():
         _add_style(path, name, style)
 

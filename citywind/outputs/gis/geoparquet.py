@@ -8,6 +8,7 @@ import pyarrow.parquet as pq
 import pyproj
 
 from citywind.assessment.parts import Buildings
+from citywind.outputs.words import CODED_COLUMNS, table_in_words
 
 _ROWS_IN_A_GROUP = 40_000  # or the end of the square that reaches it
 _EDGES = ("xmin", "ymin", "xmax", "ymax")
@@ -22,13 +23,11 @@ def write_parquet(path: Path, buildings: Buildings, crs: str) -> None:
         "covering": {"bbox": {edge: ["bbox", edge] for edge in _EDGES}},
     }
     geo = {"version": "1.1.0", "primary_column": "geometry", "columns": {"geometry": described}}
-    schema, waiting = buildings.schema.with_metadata({"geo": json.dumps(geo)}), []
+    schema, waiting = table_in_words(buildings.schema.empty_table()).schema.with_metadata({"geo": json.dumps(geo)}), []
     searched = ["id", "rank", "wind_speed", "annual_energy", *(f"bbox.{edge}" for edge in _EDGES)]
-    with pq.ParquetWriter(
-        path, schema, use_dictionary=["status", "verdict", "verdict_reason"], write_statistics=searched
-    ) as writer:
+    with pq.ParquetWriter(path, schema, use_dictionary=CODED_COLUMNS, write_statistics=searched) as writer:
         for table in buildings.in_space():
-            waiting.append(table)
+            waiting.append(table_in_words(table))
             if sum(map(len, waiting)) >= _ROWS_IN_A_GROUP:
                 writer.write_table(pa.concat_tables(waiting))
                 waiting.clear()

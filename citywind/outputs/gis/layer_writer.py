@@ -7,7 +7,7 @@ script, and is told of each layer once its rows are on disk. It imports nothing 
 import json
 import subprocess
 import sys
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from contextlib import suppress
 from pathlib import Path
 from tempfile import TemporaryDirectory
@@ -41,21 +41,41 @@ def write_layers(path: Path, crs: str, layers: Iterable[Layer]) -> None:
         )
 
 
-def write_layers_aside(path: Path, crs: str, layers: Sequence[Layer]) -> None:
-    """As `write_layers`, while other threads go on. Raises an OSError with GDAL's words if that fails."""
+def _feed(writer: subprocess.Popen, layers: Sequence[Layer], folder: str, between_steps: Callable[[], None]) -> None:
+    """Tells the writer of each layer once its rows are on disk, and waits for it to finish."""
+    assert writer.stdin
+    for name, kind, rows in layers:
+        file = f"{folder}/{name}.arrows"
+        with pa.ipc.new_stream(file, rows.schema) as stream:
+            for batch in rows:
+                stream.write_batch(batch)
+        writer.stdin.write(json.dumps([name, kind, file]).encode() + b"\n")
+        writer.stdin.flush()
+    writer.stdin.close()
+    while writer.poll() is None:
+        between_steps()
+        with suppress(subprocess.TimeoutExpired):
+            writer.wait(0.2)
+
+
+def write_layers_aside(path: Path, crs: str, layers: Sequence[Layer], between_steps: Callable[[], None]) -> None:
+    """As `write_layers`, while other threads go on. Raises an OSError with GDAL's words if that fails.
+
+    `between_steps` is called while the writer is awaited. If it raises, the writer is stopped.
+    """
     if not Path(sys.executable or "").name.lower().startswith("python"):  # Python is embedded, as in QGIS
         write_layers(path, crs, layers)
         return
     with TemporaryDirectory(dir=path.parent) as folder, (Path(folder) / "errors").open("w+b") as errors:
         command = [sys.executable, "-P", __file__, str(path), crs]
         with suppress(BrokenPipeError), subprocess.Popen(command, stdin=subprocess.PIPE, stderr=errors) as writer:
-            assert writer.stdin
-            for name, kind, rows in layers:
-                with pa.ipc.new_stream(file := f"{folder}/{name}.arrows", rows.schema) as stream:
-                    for batch in rows:
-                        stream.write_batch(batch)
-                writer.stdin.write(json.dumps([name, kind, file]).encode() + b"\n")
-                writer.stdin.flush()
+            try:
+                _feed(writer, layers, folder, between_steps)
+            except BrokenPipeError:
+                raise  # the writer has failed by itself, and says why
+            except BaseException:
+                writer.kill()
+                raise
         if writer.wait():
             errors.seek(0)
             raise OSError(errors.read().decode(errors="replace").strip().rpartition("\n")[2] or "GDAL was stopped")

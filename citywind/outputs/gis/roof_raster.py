@@ -14,6 +14,7 @@ from citywind.grid import Grid
 from citywind.outputs.gis.geotiff import label_bands
 from citywind.outputs.gis.styles import colour_range, raster_style
 from citywind.outputs.variables import describe
+from citywind.progress import stop_if_cancelled
 
 RoofPixels = tuple[Grid, np.ndarray, np.ndarray]
 """A tile, the sorted flat indices of its roof pixels, and their speeds."""
@@ -62,6 +63,7 @@ def _write_level(path: Path, grid: Grid, tiles: Iterable[RoofPixels], step: int,
     ):
         label_bands(dataset, describe("roof_wind_speed"))
         for top, left, patch in _patches(grid, tiles, step):
+            stop_if_cancelled()
             values = patch[: level.rows - top, : level.cols - left]
             dataset.write(values[None], window=Window(left, top, *values.shape[::-1]))
         if overviews:

@@ -4,9 +4,11 @@ import math
 
 import numpy as np
 
+from citywind.assessment.verdicts import Verdict
 from citywind.maps.flags import Flag
 from citywind.outputs.templating import render
 from citywind.outputs.variables import Variable, ramp_colours
+from citywind.outputs.words import VERDICT_WORDS
 
 NO_ESTIMATE = "#c8c8c8"
 _CLOSE_UP = 6000  # the scale from which every building is drawn
@@ -63,7 +65,7 @@ def building_style(aliases: dict[str, str]) -> str:
 
 def turbine_style(shortlist: int, aliases: dict[str, str]) -> str:
     """QML that marks the best sites with their ranks, and close up the others that are worth measuring."""
-    others = f""""rank" > {shortlist} AND "verdict" = 'worth measuring'"""
+    others = f""""rank" > {shortlist} AND "verdict" = '{VERDICT_WORDS[Verdict.WORTH_MEASURING]}'"""
     rules = [
         _rule("other roofs worth measuring", others, "#ffffff", 1.4, closer_than=_CLOSE_UP),
         _rule(f"the best {shortlist} roofs, by rank", f'"rank" <= {shortlist}', "#d55e00", 2.6, "#ffffff"),

@@ -8,11 +8,12 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from citywind.assessment.verdicts import REASONS
+from citywind.assessment.columns import Shown, decimals_of, shown_in
 from citywind.grid import Grid
 from citywind.inputs.crs import LONLAT, reproject
 from citywind.maps.layers import Maps
 from citywind.outputs.gis.styles import colour_range
+from citywind.outputs.shortlist import LABELS
 from citywind.outputs.variables import describe, ramp_colours
 from citywind.physics.compass import angle_between
 
@@ -23,12 +24,6 @@ _NODES = 33  # along each side of the lattice of longitudes and latitudes
 _MOST_VALUES = 1_200_000  # of all layers together, at 2 bytes each
 _FEWEST_ROOFS = 1000  # the longest shortlist
 _LEVELS = 65_534
-_DECIMALS = dict.fromkeys(("x", "y", "hub_height", "wind_speed", "wind_speed_low", "wind_speed_high"), 2) | {
-    "cost_of_energy": 2,
-    **dict.fromkeys(
-        ("turbulence_intensity", "net_energy", "break_even_kwh", "break_even_cost", "net_present_value"), 0
-    ),
-}
 _LAYERS = (
     "wind_speed",
     "wind_speed_hmax",
@@ -102,19 +97,18 @@ def best_roofs(best: pd.DataFrame, cells: Grid) -> dict[str, Any]:
 
     outlines = shapely.simplify(shapely.from_wkb(best["geometry"].to_numpy(object)), 0.5)
     count = max(np.searchsorted(np.cumsum(shapely.get_num_coordinates(outlines)), _MOST_CORNERS), _FEWEST_ROOFS)
-    labels = {
-        name: best[name].astype("string").fillna("").str.slice(0, _LONGEST_LABEL).tolist()
-        for name in ("id", "name", "address")
-    }
+    labels = {name: best[name].astype("string").fillna("").str.slice(0, _LONGEST_LABEL).tolist() for name in LABELS}
     sizes = np.cumsum([len(json.dumps(row)) for row in zip(*labels.values(), strict=True)])
     count = min(count, max(np.searchsorted(sizes, _MOST_TEXT), _FEWEST_ROOFS))
     best, outlines = best.iloc[:count], outlines[:count]
-    figures = best.filter(_DECIMALS).astype(float).round(_DECIMALS)
+    decimals = decimals_of(shown_in(Shown.MAP, best))
+    figures = best[list(decimals)].astype(float).round(decimals)
     return {
         "shapes": _rings(outlines, cells),
         **{name: texts[:count] for name, texts in labels.items()},
-        **{name: figures[name].fillna(0).tolist() for name in figures},
-        "reason": best["verdict_reason"].map(REASONS.index).tolist(),
+        **{name: figures[name].replace(np.nan, None).tolist() for name in figures},
+        "reason": best["verdict_reason"].astype(int).tolist(),
+        "decimals": decimals,
     }
 
 

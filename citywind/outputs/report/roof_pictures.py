@@ -1,17 +1,16 @@
 """The wind over the roof pixels, as PNGs for the report: one of the whole city, and sharper ones of its parts."""
 
-import base64
-import itertools
+import io
 import math
-import struct
-import zlib
 from collections.abc import Iterable, Iterator
 from typing import Any
 
 import numpy as np
+from PIL import Image
 
 from citywind.grid import Grid
 from citywind.outputs.gis.roof_raster import RoofPixels
+from citywind.outputs.templating import png_url
 from citywind.outputs.variables import describe, ramp_colours
 
 CLASSES = 15  # of speed, so that a pixel takes four bits. The sixteenth value is no roof.
@@ -36,21 +35,11 @@ def _classes(speeds: np.ndarray, limits: tuple[float, float]) -> np.ndarray:
 
 
 def _png(classes: np.ndarray) -> str:
-    def chunk(kind: bytes, content: bytes) -> bytes:
-        return struct.pack(">I", len(content)) + kind + content + struct.pack(">I", zlib.crc32(kind + content))
-
-    rows, cols = classes.shape
-    lines = np.zeros((rows, 1 + (cols + 1) // 2), np.uint8)  # each starts with its filter, which is none
-    lines[:, 1:] = classes[:, ::2] * 16
-    lines[:, 1 : 1 + cols // 2] += classes[:, 1::2]
-    parts = (
-        chunk(b"IHDR", struct.pack(">2I5B", cols, rows, 4, 3, 0, 0, 0)),
-        chunk(b"PLTE", bytes(itertools.chain((255, 255, 255), *class_colours()))),
-        chunk(b"tRNS", b"\0"),
-        chunk(b"IDAT", zlib.compress(lines.tobytes(), 3)),
-        chunk(b"IEND", b""),
-    )
-    return "data:image/png;base64," + base64.b64encode(b"\x89PNG\r\n\x1a\n" + b"".join(parts)).decode()
+    image = Image.fromarray(classes)
+    image.putpalette([channel for colour in [(255, 255, 255), *class_colours()] for channel in colour])
+    with io.BytesIO() as content:
+        image.save(content, "PNG", bits=4, transparency=0, compress_level=3)
+        return png_url(content.getvalue())
 
 
 def _overview(grid: Grid, tiles: Iterable[RoofPixels], shrink: int, limits: tuple[float, float]) -> dict[str, Any]:

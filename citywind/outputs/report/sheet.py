@@ -1,7 +1,5 @@
 """sheet.html: all about one roof, on a page of A4."""
 
-import base64
-import io
 from pathlib import Path
 from typing import Any
 
@@ -9,10 +7,14 @@ import matplotlib
 from matplotlib.figure import Figure
 
 from citywind.outputs.figures.chart_data import LINE_COLOURS
+from citywind.outputs.figures.drawing import as_url
 from citywind.outputs.figures.roof import ROOF_FIGURES
 from citywind.outputs.findings import Findings
 from citywind.outputs.report.answer import site_verdict
+from citywind.outputs.shortlist import figure_text
+from citywind.outputs.summary import RunSummary
 from citywind.outputs.templating import render
+from citywind.physics.siting import DESIGN_TURBULENCE
 from citywind.version import __version__
 
 _STYLE: Any = {"font.size": 7.5, "axes.titlesize": 8.5, "axes.titleweight": "bold"}
@@ -27,26 +29,25 @@ _PLACES = {
 
 
 def _picture(views: dict[str, Any]) -> str:
-    with matplotlib.rc_context(_STYLE), io.BytesIO() as content:
+    with matplotlib.rc_context(_STYLE):
         figure = Figure(figsize=(7.4, 4.5), dpi=200)
         for name, draw in ROOF_FIGURES.items():
             draw(views[name], ax := figure.add_axes(_PLACES[name], projection="polar" if name == "hub_rose" else None))
             if legend := ax.get_legend():
                 legend.remove()  # the table of turbines shows their colours
-        figure.savefig(content, format="png")
-        return base64.b64encode(content.getvalue()).decode()
+        return as_url(figure)
 
 
-def write_sheet(
-    path: Path, views: dict[str, Any], findings: Findings, advice: list[str], summary: dict[str, Any]
-) -> None:
+def write_sheet(path: Path, views: dict[str, Any], findings: Findings, advice: list[str], summary: RunSummary) -> None:
     """`views` has what each of ROOF_FIGURES draws, and `summary` is the run's."""
     page = render(
         "sheet.html",
         site=findings.values,
         turbines=findings["turbines"].to_dict("records"),
         catalogue=findings["catalogue"].to_dict("records")[1:],
-        lead=site_verdict(findings.values, summary["settings"]),
+        lead=site_verdict(findings.values, summary.settings),
+        figure=figure_text,
+        design_turbulence=DESIGN_TURBULENCE,
         colours=LINE_COLOURS,
         advice=advice,
         warnings=findings.warnings,

@@ -26,28 +26,32 @@ function roofAt(place) {
   return [...(roofs?.id.keys() ?? [])].find((index) => away(index) < 2 || (away(index) < 800 && isInside(place, index)));
 }
 
+function figureText(name, value) {
+  const digits = roofs.decimals[name];
+  return value.toLocaleString("en", { minimumFractionDigits: digits, maximumFractionDigits: digits });
+}
+
+// The sentences, and the rule that chooses among them, are those of money.py.
 function moneyOf(index) {
-  const whole = (name) => Math.abs(roofs[name][index]).toLocaleString("en");
-  const each = roofs.cost_of_energy?.[index] ? ` Each kWh costs ${roofs.cost_of_energy[index].toFixed(2)}.` : "";
-  if (roofs.net_present_value) {
-    return `Over ${data.lifetime} years it ${roofs.net_present_value[index] < 0 ? "loses" : "gains"} ${whole("net_present_value")} in today's money.${each}`;
-  }
-  const most = roofs.break_even_cost ? whole("break_even_cost") : `the price of ${whole("break_even_kwh")} kWh`;
-  return `It pays for itself if it costs at most ${most}.${each}`;
+  const valueOf = (name) => roofs[name]?.[index] ?? null;
+  const isSaid = ({ needs, sign, unless }) =>
+    valueOf(needs) !== null && valueOf(unless) === null && [0, valueOf(needs) < 0 ? -1 : 1].includes(sign);
+  const filledIn = (_, name) => (name === "life" ? data.life : figureText(name, Math.abs(valueOf(name))));
+  return data.money.filter(isSaid).map(({ template }) => template.replace(/{(\w+)}/g, filledIn)).join(" ");
 }
 
 function describe(index) {
-  const figure = (name, digits) => roofs[name][index].toFixed(digits);
+  const figure = (name) => figureText(name, roofs[name][index]);
   const [longitude, latitude] = toGlobe(roofs.x[index], roofs.y[index]);
   const [verdict, reason] = data.verdicts[roofs.reason[index]];
   const lines = [
     ["b", `Rank ${index + 1}: building ${roofs.id[index]}`],
     ["div", titleOf(index)],
     ["p", `${verdict}: ${reason}.`],
-    ["div", `Wind: ${figure("wind_speed", 1)} m/s (likely ${figure("wind_speed_low", 1)} to ${figure("wind_speed_high", 1)}), at ${figure("hub_height", 0)} m`],
-    ["div", `Energy: ${roofs.net_energy[index].toLocaleString("en")} kWh a year, after losses`],
+    ["div", `Wind: ${figure("wind_speed")} m/s (likely ${figure("wind_speed_low")} to ${figure("wind_speed_high")}), at ${figure("hub_height")} m`],
+    ["div", `Energy: ${figure("net_energy")} kWh a year, after losses`],
     ["div", moneyOf(index)],
-    ["small", `Turbulence ${figure("turbulence_intensity", 0)}% · ${latitude.toFixed(5)}, ${longitude.toFixed(5)}`],
+    ["small", `Turbulence ${figure("turbulence_intensity")}% · ${latitude.toFixed(5)}, ${longitude.toFixed(5)}`],
   ];
   const box = document.createElement("div");
   for (const [tag, textContent] of lines) box.append(Object.assign(document.createElement(tag), { textContent }));

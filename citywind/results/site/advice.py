@@ -65,7 +65,7 @@ def siting_advice(around: Surroundings, height: float, mean_height: float, rotor
 
     `rotor` is its diameter in m, if that is known.
     """
-    advice = [_over_the_roof(around, height - around.roof_height, rotor)] if around.own.any() else []
+    advice = [_over_the_roof(around, height - around.roof_height, rotor)] if around.building_mask.any() else []
     if height < mean_height:
         advice.append(
             f"The hub is below the {mean_height:.0f} m of its neighbourhood, in weak and erratic wind. Raise it."

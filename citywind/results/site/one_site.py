@@ -1,37 +1,44 @@
 """Everything about one place in a mapped city, as findings and as a sheet."""
 
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from citywind.assessment.verdicts import NO_ROOF, REASONS, VERDICT_OF, money, reasons
-from citywind.assessment.yields import hub_estimates
+from citywind.assessment.appraisal import Prices
+from citywind.assessment.columns import in_order
+from citywind.assessment.site_wind import wind_columns
+from citywind.assessment.verdicts import Status
 from citywind.disk import replacing
 from citywind.errors import InputError
 from citywind.inputs.crs import lonlat
 from citywind.inputs.files import File
-from citywind.inputs.notes import Notes
 from citywind.inputs.tables.text import read_text
 from citywind.inputs.turbines.catalogue import small_turbines
+from citywind.messages import Message
+from citywind.notices.codes import Code, Subject
+from citywind.notices.notes import Notes
 from citywind.outputs.csv_files import write_csv
-from citywind.outputs.figures.chart_data import own_gust_curve
 from citywind.outputs.findings import Findings
 from citywind.outputs.folder import check_writable
 from citywind.outputs.report.answer import site_verdict
 from citywind.outputs.variables import units_of
+from citywind.outputs.words import from_words
 from citywind.physics.constants import HOURS_PER_YEAR
 from citywind.physics.gusts import excess_energy
 from citywind.physics.hills import STEEPEST
 from citywind.physics.siting import DESIGN_TURBULENCE
 from citywind.physics.turbulence import TURBULENCE_MODELS
+from citywind.results.reader import keeps_numbered_ids, summary_of
 from citywind.results.site.advice import siting_advice, turbulence_advice
 from citywind.results.site.place import Place
 from citywind.results.site.self_use import self_use
 from citywind.results.site.series import monthly_energy
 from citywind.results.site.study import Study, own_turbine
 from citywind.results.site.suiting import turbine_table
+from citywind.settings.fields import id_text
 from citywind.settings.site import SiteOptions
 
 _PROFILE_HEIGHTS = (5, 10, 15, 20, 30, 40, 50, 75, 100)
@@ -70,7 +77,7 @@ def _turbulence_models(study: Study) -> pd.DataFrame:
             "model": list(TURBULENCE_MODELS),
             "turbulence_intensity": rose.weighted(by_model),
             f"excess_energy_{time:g}s": rose.weighted(
-                excess_energy(by_model, time, own_gust_curve(study.results.summary))
+                excess_energy(by_model, time, summary_of(study.results).model.gust_curve)
             ),
         }
     )
@@ -94,8 +101,10 @@ class NumberedId(int):
     __hash__ = int.__hash__
 
 
-def _verdict(reason: int) -> dict[str, str]:
-    return {"verdict": VERDICT_OF[reason], "verdict_reason": REASONS[reason]}
+def _identifier(stored: Any, keeps_numbers: bool) -> str | int | None:
+    if stored is None or isinstance(stored, str):
+        return stored
+    return NumberedId(stored) if keeps_numbers else id_text(stored)
 
 
 def _figures(study: Study, notes: Notes) -> dict[str, Any]:
@@ -103,42 +112,37 @@ def _figures(study: Study, notes: Notes) -> dict[str, Any]:
     place, height, rose = study.place, study.height, study.rose
     city, building, roof = place.city, place.around.building, place.around.roof_height
     if height < roof:
-        notes.warn(f"A height of {height:g} m is under the roof, at {roof:.1f} m. --height is above the ground.")
-    estimates = hub_estimates(
+        notes.warn(Code.HUB_UNDER_THE_ROOF, height=height, roof=roof)
+    estimates = wind_columns(
         city,
         place.hubs([height]),
         study.hub_wind,
         study.curves[0],
-        own_gust_curve(study.results.summary),
-        place.settings,
+        summary_of(study.results).model.gust_curve,
+        place.settings.response_time,
     )
     if np.isnan(mast := _mast_to_reach(place, target)):
-        notes.warn(f"No mast under {_HIGHEST_MAST:g} m reaches {target:g} m/s here.")
-    if building.get("status") == NO_ROOF:
-        notes.warn(
-            "This structure has no roof: it is a chimney, a spire, a pylon or the like, and cannot carry a turbine."
-        )
+        notes.warn(Code.NO_MAST_IS_ENOUGH, highest_mast=_HIGHEST_MAST, target=target)
+    if from_words("status", building.get("status")) is Status.NO_ROOF:
+        notes.warn(Code.SITE_HAS_NO_ROOF)
     if estimates.get("steep_terrain", [False])[0]:
-        notes.warn(f"The ground here is steeper than {STEEPEST:g}, past the range of the hill model.")
+        notes.warn(Code.STEEP_SITE, steepest=STEEPEST)
     if estimates.get("surroundings_guessed", [False])[0]:
-        notes.warn("The data end near this place, so the buildings beyond are guessed (see --city-extends).")
+        notes.warn(Code.SITE_NEAR_THE_EDGE)
     longitude, latitude = lonlat(place.x, place.y, city.cells.crs)
     labels = {name: building.get(name) for name in ("id", "name", "address", "rank")}
     labels = {name: None if pd.isna(value) else value for name, value in labels.items()}
+    figures = {name: column[0].item() for name, column in estimates.items()} | study.appraisal(study.curves[0])
     return {
-        **_verdict(estimates.pop("verdict_reason")[0]),
-        "x": place.x,
-        "y": place.y,
+        "verdict": figures["verdict"],
+        "verdict_reason": figures["verdict_reason"],
         "latitude": latitude,
         "longitude": longitude,
-        "building": labels["id"] if labels["id"] is None or isinstance(labels["id"], str) else NumberedId(labels["id"]),
+        "building": _identifier(labels["id"], keeps_numbered_ids(study.results)),
         "name": labels["name"],
         "address": labels["address"],
         "rank": labels["rank"] and int(labels["rank"]),
-        "roof_height": roof,
-        "mast_height": height - roof,
-        "hub_height": height,
-        **{name: column[0].item() for name, column in estimates.items()},
+        **{name: figures[name] for name in in_order(figures)},
         "turbine": study.curves[0].name,
         "rotor_diameter": rotor,
         "rotor_clearance": rotor and height - roof - rotor / 2,
@@ -153,12 +157,15 @@ def _figures(study: Study, notes: Notes) -> dict[str, Any]:
 def _hour_by_hour(study: Study, options: SiteOptions, notes: Notes) -> tuple[pd.DataFrame, dict[str, float]]:
     if study.record is None:
         raise InputError(
-            f"The run in {study.results.folder} keeps no record of the wind. "
-            "Run it with one that has times, as --wind or --rose."
+            Message(
+                "The run in {folder} keeps no record of the wind. Run it with one that has times, as {--wind} or "
+                "{--rose}.",
+                folder=study.results.folder,
+            )
         )
     if study.record.utc_offset is None:
         zone = f"the standard time of {options.time_zone}" if options.time_zone else "UTC"
-        notes.assume(f"The wind record gives no time zone, so its clock is taken as {zone} (see --time-zone).")
+        notes.assume(Code.RECORD_TIME_ZONE, zone=zone)
     series = study.series(study.curves[0], options.time_zone)
     values = {"series_annual_energy": max(HOURS_PER_YEAR * series["power"].mean(), 0.0)}
     if options.demand:
@@ -168,39 +175,34 @@ def _hour_by_hour(study: Study, options: SiteOptions, notes: Notes) -> tuple[pd.
 
 def _write_series(path: Path, series: pd.DataFrame) -> None:
     if path.is_dir() or (path.exists() and not read_text(File(path), 100).startswith(",".join(series))):
-        raise InputError(f"{path} exists, and is not a series that citywind wrote. Name a new CSV file as --series.")
+        raise InputError(
+            Message(
+                "{path} exists, and is not a series that citywind wrote. Name a new CSV file as {--series}.", path=path
+            )
+        )
     check_writable(path.absolute().parent, command=None)
     path.parent.mkdir(parents=True, exist_ok=True)
     with replacing(path) as partial:
         write_csv(partial, series, 5)
 
 
-def _with_own_use(values: dict[str, Any], study: Study) -> dict[str, Any]:
+def _with_own_use(hourly: dict[str, float], study: Study) -> dict[str, Any]:
     """The money and the verdict again, with each kWh at the mean of what is saved and what is earned."""
-    settings, made = study.place.settings, values["energy_used_on_site"] + values["energy_exported"]
-    if "annual_value" not in values or not made:
+    if "annual_value" not in hourly or not (made := hourly["energy_used_on_site"] + hourly["energy_exported"]):
         return {}
-    gross = np.array([[values[f"net_energy{end}"]] for end in ("", "_low", "_high")]) / (1 - settings.losses / 100)
-    columns = money(gross, settings, max(values["annual_value"], 0) / made)
-    known = columns | {name: np.array([values[name]]) for name in ("wind_speed", "wind_speed_high")}
-    reason = reasons(known, np.array([values["mast_height"]]), study.curves[0].rotor_diameter, settings)[0]
-    return {name: own[0].item() for name, own in columns.items()} | _verdict(reason)
+    prices = replace(Prices.of(study.place.settings), energy_price=max(hourly["annual_value"], 0) / made)
+    return study.appraisal(study.curves[0], prices)
 
 
-def _warnings_of_the_run(study: Study) -> list[str]:
-    """Those that bear on this place. The others are about other buildings, or about the run's own turbine."""
-    is_own_turbine = study.curves[0] == own_turbine(study.results)
-    about_others = (
-        "Some footprints have no",
-        "The rotor does not clear",
-        *(() if is_own_turbine else ("The power curve",)),
-    )
-    own_id = f" {study.place.around.building.get('id')} ("
-    return [
-        warning
-        for warning in study.results.summary["warnings"]
-        if not warning.startswith(about_others) and ("storeys disagree" not in warning or own_id in warning)
-    ]
+def _add_warnings_of_the_run(study: Study, notes: Notes) -> None:
+    """Adds those that bear on this site, and not those about other buildings or about another turbine."""
+    subjects = {Subject.CITY}
+    if study.curves[0] == own_turbine(study.results):
+        subjects.add(Subject.TURBINE)
+    building = id_text(study.place.around.building.get("id"))
+    for notice in summary_of(study.results).notes.notices:
+        if notice.is_warning and notice.code.subject in subjects and (part := notice.about(building)):
+            notes.add(part)
 
 
 def assess(study: Study, options: SiteOptions, notes: Notes) -> tuple[Findings, list[str]]:
@@ -218,13 +220,13 @@ def assess(study: Study, options: SiteOptions, notes: Notes) -> tuple[Findings, 
         tables["months"] = monthly_energy(study.series(curves[0]))
     if options.series or options.demand:
         tables["series"], hourly = _hour_by_hour(study, options, notes)
-        values |= hourly
-        values |= _with_own_use(values, study) if options.demand else {}
+        values |= _with_own_use(hourly, study) | hourly
     advice = siting_advice(place.around, study.height, place.mean_height, curves[0].rotor_diameter)
     advice.append(turbulence_advice(values["turbulence_intensity"]))
-    lead, warnings = site_verdict(values, place.settings.model_dump()), notes.warnings + _warnings_of_the_run(study)
+    _add_warnings_of_the_run(study, notes)
+    lead = site_verdict(values, place.settings)
     findings = Findings(
-        lead[0], values, tables, lead[1:] + advice + notes.assumptions, warnings, units_of(values) | UNITS
+        lead[0], values, tables, lead[1:] + advice + notes.assumptions, notes.warnings, units_of(values) | UNITS
     )
     if isinstance(options.series, str):
         _write_series(Path(options.series).expanduser(), tables["series"])
@@ -238,4 +240,4 @@ def draw_sheet(path: Path, study: Study, findings: Findings, advice: list[str]) 
     from citywind.results.site.views import VIEWS
 
     views = {name: view(study) for name, view in VIEWS.items()}
-    write_sheet(path, views, findings, advice, study.results.summary | {"settings": study.place.settings.model_dump()})
+    write_sheet(path, views, findings, advice, replace(summary_of(study.results), settings=study.place.settings))

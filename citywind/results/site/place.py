@@ -6,9 +6,10 @@ from typing import Any, Self
 
 import numpy as np
 
-from citywind.assessment.yields import mast_height
+from citywind.assessment.site_wind import mast_height
 from citywind.errors import InputError
 from citywind.inputs.crs import LONLAT, outside_error, reproject
+from citywind.messages import Message
 from citywind.models.city import City
 from citywind.models.interface import Hubs, HubWind, LocalWind, WindModel
 from citywind.physics.energy import PowerCurve
@@ -49,13 +50,13 @@ class Place:
     ) -> Self:
         """The site of a building's turbine, or else a point."""
         if (building is None) == (at is None):
-            raise InputError("Say where, with one of --building, --at or --sites.")
+            raise InputError(Message("Say where, with one of {--building}, {--at} or {--sites}."))
         if at is None:
             return cls.on(results, building_by_id(results, str(building)))
         city = model_of(results).city
         (x,), (y,), (is_mapped,) = locate(city, np.array(at[:1]), np.array(at[1:]), is_lonlat)
         if not is_mapped:
-            raise outside_error(f"--at {at[0]:.10g},{at[1]:.10g}", city.cells)
+            raise outside_error(Message("{--at} {x:.10g},{y:.10g}", x=at[0], y=at[1]), city.cells)
         return cls.of(results, float(x), float(y))
 
     @property
@@ -65,7 +66,7 @@ class Place:
     @property
     def usual_height(self) -> float:
         """The run's mast on a roof, and elsewhere the maps' height."""
-        if self.around.own.any():
+        if self.around.building_mask.any():
             return self.around.roof_height + float(mast_height(self.around.area, self.settings))
         return self.settings.hub_height or self.mean_height + self.settings.above_mean
 

@@ -7,7 +7,8 @@ import pandas as pd
 
 from citywind.errors import InputError
 from citywind.inputs.demand import read_demand
-from citywind.inputs.notes import Notes
+from citywind.notices.codes import Code
+from citywind.notices.notes import Notes
 from citywind.physics.constants import HOURS_PER_YEAR
 from citywind.settings.run import Settings
 from citywind.settings.site import SiteOptions
@@ -41,7 +42,7 @@ def self_use(
     demand = read_demand(str(options.demand), series["time"].dt.tz, options.date_order, notes)
     hours = _shared_hours(series, demand, is_typical_year, str(options.demand))
     if len(hours) < _MOST_OF_A_YEAR:
-        notes.warn(f"The load and the record share only {len(hours) / 24:.0f} days, which stand for the whole year.")
+        notes.warn(Code.SHORT_LOAD, days=len(hours) / 24)
     made = hours["power"].clip(lower=0)
     parts = made, np.minimum(made, hours["demand"]), hours["demand"], made - hours["power"]
     made, used, needed, standby = (HOURS_PER_YEAR * part.mean() for part in parts)
@@ -58,5 +59,5 @@ def self_use(
     if price and cost:
         values["payback_years"] = cost / values["annual_value"] if values["annual_value"] > 0 else math.nan
     else:
-        notes.assume("For the payback, give --turbine-cost, --import-price and --export-price.")
+        notes.assume(Code.NO_PAYBACK)
     return values

@@ -2,17 +2,21 @@
 
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
+from citywind.assessment.appraisal import Prices, appraise
+from citywind.assessment.site_wind import SiteWind
 from citywind.inputs.turbines.catalogue import generic_curve
 from citywind.inputs.wind.records import Record
 from citywind.models.interface import HubWind, LocalWind
+from citywind.outputs.words import frame_in_words
 from citywind.physics.compass import sector_of
 from citywind.physics.energy import PowerCurve
 from citywind.physics.energy_tables import sector_energies
-from citywind.results.reader import RunFolder
+from citywind.results.reader import RunFolder, summary_of
 from citywind.results.site.place import Place
 from citywind.results.site.series import hub_series, record_of
 
@@ -21,7 +25,7 @@ _HIGHEST_OBSTACLE = 1500  # m above the ground, hills included
 
 def own_turbine(results: RunFolder) -> PowerCurve:
     """The power curve that a run used."""
-    curve, generic = PowerCurve(**results.summary["model"]["turbine"]), generic_curve()
+    curve, generic = summary_of(results).model.turbine, generic_curve()
     # Earlier releases stored no rotor.
     return (
         curve._replace(rotor_diameter=curve.rotor_diameter or generic.rotor_diameter)
@@ -50,12 +54,18 @@ class Study:
 
     @property
     def has_directions(self) -> bool:
-        """If it has none, every sector has an equal share, and a rose would show nothing true."""
-        return "rose" in self.results.summary["inputs"]
+        return summary_of(self.results).has_directions
 
     @cached_property
     def hub_wind(self) -> HubWind:
         return self.place.wind_at([self.height])
+
+    def appraisal(self, curve: PowerCurve, prices: Prices | None = None) -> dict[str, Any]:
+        """The energy, the money and the verdict for one turbine at the hub, by the names of the columns."""
+        place = self.place
+        wind = SiteWind.of(place.city.rose, self.hub_wind)
+        appraisal = appraise(wind, curve, place.hubs([self.height]).masts, prices or Prices.of(place.settings))
+        return frame_in_words(pd.DataFrame(appraisal.columns())).to_dict("records")[0]
 
     @cached_property
     def rose(self) -> pd.DataFrame:

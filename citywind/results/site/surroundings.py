@@ -19,11 +19,14 @@ _WALL = 1.2  # 50°
 
 @dataclass(frozen=True)
 class Surroundings:
-    """The surface within the search radius. The point is its middle pixel, and `own` marks the roof that it is on."""
+    """The surface within the search radius. The point is its middle pixel.
+
+    `building_mask` marks the pixels of the building that the point is on.
+    """
 
     grid: Grid
     surface: Surface
-    own: np.ndarray
+    building_mask: np.ndarray
     ground: float
     area: float
     building: dict[str, Any]  # its row of the results, if there is one
@@ -67,19 +70,19 @@ class Surroundings:
     @property
     def roof_height(self) -> float:
         """0 if the point is not on a roof."""
-        return self.chosen_roof or (float(self.heights[self._middle]) if self.own.any() else 0.0)
+        return self.chosen_roof or (float(self.heights[self._middle]) if self.building_mask.any() else 0.0)
 
     def blocked(self, heights: np.ndarray, sectors: int) -> np.ndarray:
         """As (height, sector)."""
         rows, cols = (np.full(len(heights), index) for index in self._middle)
-        labels = self.own.astype(np.int32)
+        labels = self.building_mask.astype(np.int32)
         return blocked_sectors(self.surface, labels, rows, cols, self.ground + heights, self.grid.pixel, sectors)
 
     def worst_obstacle(self, height: float) -> tuple[float, float, float] | None:
         """Of all that overtops the hub, the one that is fewest of its own heights away: height, distance, direction."""
         rows, cols = np.nonzero(
             (self.surface.classes >= BUILDING)
-            & ~self.own
+            & ~self.building_mask
             & (self.surface.terrain + self.heights > self.ground + height)
         )
         if not len(rows):
@@ -92,14 +95,18 @@ class Surroundings:
     @property
     def roof(self) -> np.ndarray:
         """What of the building is reached from the point without a wall: a tower's top, and not its podium."""
-        heights, tallest_step = np.where(self.own, self.heights, np.nan), _WALL * self.grid.pixel
+        heights, tallest_step = np.where(self.building_mask, self.heights, np.nan), _WALL * self.grid.pixel
         # Pixels at the even places, and between them whether they join.
         joined = np.zeros((2 * self.grid.rows - 1, 2 * self.grid.cols - 1), bool)
-        joined[::2, ::2] = self.own
+        joined[::2, ::2] = self.building_mask
         joined[1::2, ::2] = abs(np.diff(heights, axis=0)) <= tallest_step
         joined[::2, 1::2] = abs(np.diff(heights, axis=1)) <= tallest_step
         parts = ndimage.label(joined)[0][::2, ::2]
-        return self.own & (parts == parts[self._middle]) if self.own[self._middle] else self.own
+        return (
+            self.building_mask & (parts == parts[self._middle])
+            if self.building_mask[self._middle]
+            else self.building_mask
+        )
 
     def roof_shape(self) -> tuple[float, float | None]:
         """The length of the roof under the point, and the rise from its eaves to its ridge; None if it is flat."""

@@ -21,7 +21,7 @@ _SECTION_LEVELS = 60
 
 def _roof_map(study: Study) -> RoofMap:
     place, grid, surface = study.place, study.place.around.grid, study.place.around.surface
-    own_rows, own_cols = np.nonzero(place.around.own)
+    own_rows, own_cols = np.nonzero(place.around.building_mask)
     furthest = np.abs([grid.x[own_cols] - place.x, grid.y[own_rows] - place.y]).max(initial=0)
     reach = min(max(_NEAREST_VIEW, furthest + _BEYOND_THE_ROOF), grid.pixel * (grid.rows // 2))
     is_shown = np.outer(np.abs(grid.y - place.y) < reach + grid.pixel, np.abs(grid.x - place.x) < reach + grid.pixel)
@@ -29,7 +29,7 @@ def _roof_map(study: Study) -> RoofMap:
     is_shown[is_shown] = (surface.classes[is_shown] == BUILDING) & place.city.profiles.is_mapped(
         x[is_shown], y[is_shown]
     )
-    mast = study.height - place.around.roof_height if place.around.own.any() else place.settings.roof_mast
+    mast = study.height - place.around.roof_height if place.around.building_mask.any() else place.settings.roof_mast
     roofs, speeds = Surface(*(layer[is_shown] for layer in surface)), np.full(grid.shape, np.nan)
     hubs = Hubs.over(roofs, x[is_shown], y[is_shown], roofs.heights_2cm / STEPS_PER_METRE + max(mast, 0))
     by_sector = study.district_wind.at(hubs).speeds

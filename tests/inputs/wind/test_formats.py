@@ -12,10 +12,10 @@ import xarray as xr
 import citywind
 from citywind.grid import Grid
 from citywind.inputs import files
-from citywind.inputs.notes import Notes
 from citywind.inputs.turbines.catalogue import read_turbine
 from citywind.inputs.wind.climate import read_climate
 from citywind.inputs.wind.masts import read_masts
+from citywind.notices.notes import Notes
 from tests.towns import CRS, NORTH, WEST, box, placed, run, write_raster
 
 RANDOM = np.random.default_rng(0)

@@ -7,10 +7,10 @@ import pytest
 import xarray as xr
 
 import citywind
-from citywind.inputs.notes import Notes
 from citywind.inputs.turbines.catalogue import read_turbine
 from citywind.inputs.wind.records import Reading
 from citywind.inputs.wind.sources import read_record
+from citywind.notices.notes import Notes
 
 SPEEDS, DIRECTIONS = [2, 4, 9], [90, 180, 270]
 

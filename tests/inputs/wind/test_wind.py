@@ -9,9 +9,9 @@ from hypothesis import strategies as st
 
 import citywind
 from citywind.grid import Grid
-from citywind.inputs.notes import Notes
 from citywind.inputs.turbines.catalogue import read_turbine
 from citywind.inputs.wind.climate import read_climate
+from citywind.notices.notes import Notes
 from citywind.physics.compass import POINTS
 from tests.towns import CRS, NORTH, WEST, placed, write_raster
 

@@ -9,6 +9,7 @@ from citywind.inputs.tables.cells import Layout
 from citywind.inputs.tables.headers import split_cells
 from citywind.inputs.wind import stations
 from citywind.inputs.wind.records import Record, WindFile
+from citywind.notices.codes import Code
 
 _CELL_END = r"(?=\s*(?:[,;|\t]|$))"
 # Its names fill whole cells. TMY3 has "Wspd (m/s)" and "RHum (%)", and is no file of Meteostat's.
@@ -32,9 +33,9 @@ def read(source: WindFile) -> Record:
     record = stations.station_record("Meteostat observations", table, "wspd", "wdir", "km/h", source.reading)
     is_modelled = stations.texts(table, "wspd source").str.contains(_MODELLED).to_numpy(bool)
     if is_modelled.all():
-        source.reading.notes.warn(f"All the wind in {source.file.name} is forecast, and none was measured.")
+        source.reading.notes.warn(Code.ONLY_FORECASTS, file=source.file.name)
     elif is_modelled.any():
-        source.reading.notes.assume(f"Forecasts that fill gaps in {source.file.name} are left out.")
+        source.reading.notes.assume(Code.FORECASTS_LEFT_OUT, file=source.file.name)
         record = replace(record, speeds=np.where(is_modelled, np.nan, record.speeds))
     # The bulk files are in UTC. An export from the website may be in any zone.
     return replace(record, utc_offset=0 if stations.column(table, "hour") is not None else None)

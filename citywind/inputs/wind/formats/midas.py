@@ -5,6 +5,7 @@ from dataclasses import replace
 
 from citywind.inputs.wind import columns
 from citywind.inputs.wind.records import Record, WindFile
+from citywind.notices.codes import Code
 
 
 def recognise(source: WindFile) -> bool:
@@ -24,10 +25,7 @@ def read(source: WindFile) -> Record:
             if (selected := table.numbers(column) == 1).any():
                 table = replace(table, cells=table.cells[selected])
     if not reading.unit and any((table.numbers(code) <= 1).any() for code in layout.matching("^wind speed unit id$")):
-        reading.notes.warn(
-            "Some MIDAS rows were reported in m/s. The archive documents all speeds as knots, so they are read as "
-            "knots (see --wind-unit)."
-        )
+        reading.notes.warn(Code.MIDAS_UNITS)
     speeds = columns.read_speeds(table, layout.required("^(mean )?wind speed$", "wind speeds"), reading.unit or "knots")
     directions = columns.read_directions(table, layout.required("^(mean )?wind dir(ection)?$", "wind directions"))
     return Record(

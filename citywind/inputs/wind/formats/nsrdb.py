@@ -6,6 +6,7 @@ import numpy as np
 
 from citywind.inputs.wind import stations
 from citywind.inputs.wind.records import Record, WindFile
+from citywind.notices.codes import Code
 from citywind.physics.constants import OPEN_ROUGHNESS
 
 _METADATA = stations.header_with("Source", "Location ID")
@@ -19,9 +20,7 @@ def recognise(source: WindFile) -> bool:
 def read(source: WindFile) -> Record:
     table = source.table_under(_HEADER)
     record = stations.station_record("NSRDB weather", table, "wind speed", "wind direction", "m/s", source.reading)
-    source.reading.notes.warn(
-        "The NSRDB's wind is modelled at 2 m, which says little of that aloft. Prefer a station or ERA5."
-    )
+    source.reading.notes.warn(Code.NSRDB_HEIGHT)
     zone, years = source.stated("Time Zone"), len(np.unique(stations.numbers(table, "year")))
     is_typical = years > 1 and len(table.cells) == 8760
     return replace(

@@ -20,33 +20,41 @@ def _speed_pattern(layout: Layout) -> str:
     return columns.SPEED_WORD if layout.matching(columns.SPEED_WORD, columns.NOT_SPEED) else columns.SPEED
 
 
-def _speed_column(layout: Layout, reading: Reading, cure: str, is_modelled: bool) -> int | None:
+def _speed_column(layout: Layout, reading: Reading, is_modelled: bool) -> int | None:
     """Which of a mast's heights is sound only its owner knows. Of a model's, the highest serves."""
     found = layout.matching(_speed_pattern(layout), columns.NOT_SPEED)
     by_height = {height: column for column in found if (height := height_in(layout.names[column]))}
     if not reading.speed_column and len(by_height) == len(found) > 1 and (is_modelled or reading.wanted[0]):
         return by_height[reading.height_among(list(by_height), layout.file)]
-    return layout.column(_speed_pattern(layout), "speeds", reading.speed_column, columns.NOT_SPEED, cure)
+    return layout.column(
+        _speed_pattern(layout), "speeds", reading.speed_column, columns.NOT_SPEED, reading.column_cure("speed")
+    )
 
 
-def _direction_column(layout: Layout, height: float | None, reading: Reading, cure: str) -> int | None:
+def _direction_column(layout: Layout, height: float | None, reading: Reading) -> int | None:
     names = [name if column not in day_columns(layout) else "day" for column, name in enumerate(layout.names)]
     layout = layout if reading.direction_column else replace(layout, names=names)
     found = layout.matching(columns.DIRECTION, columns.NOT_DIRECTION)
     by_height = {vane_height: column for column in found if (vane_height := height_in(layout.names[column]))}
     if height and not reading.direction_column and len(by_height) == len(found) > 1:
         return by_height[min(by_height, key=lambda vane_height: abs(vane_height - height))]
-    return layout.column(columns.DIRECTION, "directions", reading.direction_column, columns.NOT_DIRECTION, cure)
+    return layout.column(
+        columns.DIRECTION,
+        "directions",
+        reading.direction_column,
+        columns.NOT_DIRECTION,
+        reading.column_cure("direction"),
+    )
 
 
 def record_of(table: Table, reading: Reading, kind: str = "a record", is_modelled: bool = False) -> Record:
     """From whichever columns are named like speeds and directions. Other formats build on this."""
-    layout, cure = table.layout, f"Name the right one with {reading.flag_prefix}{{}}-column."
-    speed = _speed_column(layout, reading, cure.format("speed"), is_modelled)
+    layout = table.layout
+    speed = _speed_column(layout, reading, is_modelled)
     east, north = layout.matching(r"^(wind )?u\b|eastward"), layout.matching(r"^(wind )?v\b|northward")
     is_components = speed is None and len(east) == len(north) == 1
     if speed is None:
-        speed = east[0] if is_components else layout.required("(?!)", "wind speeds", cure=cure.format("speed"))
+        speed = east[0] if is_components else layout.required("(?!)", "wind speeds", cure=reading.column_cure("speed"))
     unit = columns.speed_unit(layout, speed, reading.unit, reading.on_guessed_unit)
     height = height_in(layout.names[speed]) or columns.height_in_title(layout.preamble)
     if is_components:
@@ -56,7 +64,7 @@ def record_of(table: Table, reading: Reading, kind: str = "a record", is_modelle
         speeds = in_metres_per_second(written * step, unit)
     else:
         speeds = columns.read_speeds(table, speed, unit)
-        direction = _direction_column(layout, height, reading, cure.format("direction"))
+        direction = _direction_column(layout, height, reading)
         directions = np.full(len(speeds), np.nan) if direction is None else columns.read_directions(table, direction)
     times = reading.times(table)
     return Record(

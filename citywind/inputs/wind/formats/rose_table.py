@@ -8,6 +8,7 @@ from citywind.inputs.tables.cells import Table
 from citywind.inputs.wind import columns
 from citywind.inputs.wind.records import Reading, WindFile
 from citywind.inputs.wind.roses import Rose
+from citywind.notices.codes import Code
 from citywind.physics.arrays import gamma
 from citywind.physics.compass import angle_between
 
@@ -61,9 +62,7 @@ def _speeds_and_shapes(table: Table, may_be_blank: np.ndarray, reading: Reading)
 def read(source: WindFile) -> Rose:
     layout, reading = source.layout, source.reading
     if layout.first_row == len(layout.preamble):
-        reading.notes.assume(
-            f"{source.file.name} has no header, so its columns are taken as {', '.join(layout.names)}."
-        )
+        reading.notes.assume(Code.ROSE_WITHOUT_HEADER, file=source.file.name, columns=layout.names)
     table = layout.read()
     direction = layout.required(columns.DIRECTION, "directions", but_not=_FREQUENCY)
     share = layout.required(_FREQUENCY, "frequencies")

@@ -17,6 +17,7 @@ from citywind.models.roof.boundary_layer.stored import BoundaryLayer
 from citywind.models.roof.boundary_layer.surroundings import LandCover
 from citywind.models.roof.constants import FITTED
 from citywind.physics.compiled.jit import in_single_precision
+from citywind.settings.stages import Stored
 from citywind.store.blocks import BlockStore
 from citywind.tasks import Runner
 
@@ -28,11 +29,6 @@ _WIDEST_BLOCK = 100  # nodes
 def boundary_layer_of(city: City) -> BoundaryLayer:
     """That which `build_boundary_layer` left in the city's folder."""
     return BoundaryLayer(city.folder / FOLDER, lattice_of(city.surface.grid), city.rose.sectors)
-
-
-def surroundings_key(city: City) -> tuple[float, str | None]:
-    """What the boundary layer depends on, besides the surface and the constants."""
-    return city.options.city_extends, city.land_cover_digest
 
 
 def _march(city: City, land: LandCover | None, target: BoundaryLayer, scratch: Path, runner: Runner) -> None:
@@ -60,7 +56,7 @@ def build_boundary_layer(city: City, fractions: dict[str, np.ndarray] | None, ru
     """`fractions` are the land cover's, on the cells and their margin of fetch."""
     land, final = LandCover.of(fractions, city.cells) if fractions else None, boundary_layer_of(city)
     final.folder.mkdir(parents=True, exist_ok=True)
-    folder = city.cache.folder(FOLDER, surroundings_key(city)) if city.cache else final.folder
+    folder = city.cache.folder(FOLDER, Stored.BOUNDARY_LAYER) if city.cache else final.folder
     target = BoundaryLayer(folder, final.lattice, final.sectors)
     if not all(target.path(sector).exists() for sector in range(target.sectors)):
         scratch = Path(tempfile.mkdtemp(dir=runner.folder))

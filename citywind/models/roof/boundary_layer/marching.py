@@ -18,6 +18,7 @@ from citywind.physics.compiled.interpolation import bilinear
 from citywind.physics.compiled.jit import float_loop
 from citywind.physics.compiled.march import march_step, spread_sideways
 from citywind.physics.constants import FETCH, OPEN_ROUGHNESS
+from citywind.progress import stop_if_cancelled
 from citywind.store.blocks import BlockStore
 
 _GROUND = 2 * LAYERS  # the row of a forcing that holds the ground's drag
@@ -189,6 +190,7 @@ def _marched(march: March, sector: int) -> Iterator[Patch]:
     first, last = CHUNK * min(run.start for _, run in runs), CHUNK * max(run.stop for _, run in runs)
     whole_air, last_marched = np.array(open_country(last - first), np.float32), np.full(last - first, -np.inf)
     for band, run in runs:
+        stop_if_cancelled()
         forcing = _band_forcing(march, read, frame, weights, band, run)
         columns, is_active = slice(CHUNK * run.start - first, CHUNK * run.stop - first), forcing[:, _GROUND] > 0
         air, entry = whole_air[..., columns].copy(), CHUNK * band + is_active.argmax(axis=0)

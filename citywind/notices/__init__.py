@@ -1,0 +1,1 @@
+"""Warnings and assumptions, as data: a code, its values, and the buildings that it concerns."""
