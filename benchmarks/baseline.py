@@ -8,7 +8,9 @@ import numpy as np
 import rasterio
 from scipy import ndimage
 
-CELL, PIXEL, SECTORS = 125, 2.0, 8  # pixels, metres
+CELL = 125  # pixels
+PIXEL = 2.0
+SECTORS = 8
 
 
 def morphometry(heights: np.ndarray) -> list[float]:

@@ -79,7 +79,8 @@ def main() -> None:
     parser.add_argument("--rounds", type=int, default=3)
     parser.add_argument("--floor", action="store_true", help="print only the floor")
     arguments = parser.parse_args()
-    city, out = arguments.city, arguments.city.with_name(arguments.city.name + "-results")
+    city = arguments.city
+    out = arguments.city.with_name(arguments.city.name + "-results")
     if arguments.floor:
         print(decode_everything(city))
         return

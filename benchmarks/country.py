@@ -44,10 +44,8 @@ def on_a_cluster(command: list[str], out: Path, workers: int) -> dict[str, float
     with socket.socket() as free:
         free.bind(("127.0.0.1", 0))
         port = free.getsockname()[1]
-    address, local = (
-        f"tcp://127.0.0.1:{port}",
-        ["--host=127.0.0.1", "--no-dashboard", "--dashboard-address=127.0.0.1:0"],
-    )
+    address = f"tcp://127.0.0.1:{port}"
+    local = ["--host=127.0.0.1", "--no-dashboard", "--dashboard-address=127.0.0.1:0"]
     roles = [["scheduler", f"--port={port}"], *[["worker", address, "--nthreads=1", "--no-nanny"]] * workers]
     processes = [
         subprocess.Popen([sys.executable, "-m", "dask", *role, *local], stderr=subprocess.DEVNULL) for role in roles
@@ -78,7 +76,8 @@ def main() -> None:
         return
     if not folder.exists():  # in another process, because a child's peak memory starts from its parent's
         measure([sys.executable, __file__, str(folder), "--make"])
-    here, there = folder / "on-threads", folder / "on-a-cluster"
+    here = folder / "on-threads"
+    there = folder / "on-a-cluster"
     for out in here, there:
         shutil.rmtree(out, ignore_errors=True)
     inputs = [f"--{name.removesuffix('.gpkg')}={folder / name}" for name in ("dsm", "dtm", "footprints.gpkg")]

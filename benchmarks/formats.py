@@ -43,13 +43,17 @@ def write_gml(town: Path) -> None:
 
 def write_laz(town: Path, per_pixel: int = 8) -> None:
     """One file for the whole town, so that every tile touches it."""
-    header, rng = laspy.LasHeader(point_format=6, version="1.4"), np.random.default_rng(1)
+    header = laspy.LasHeader(point_format=6, version="1.4")
+    rng = np.random.default_rng(1)
     header.scales = np.array([0.01] * 3)
     header.add_crs(pyproj.CRS("EPSG:27700"))
     with laspy.open(town / "points.laz", "w", header=header) as writer:
         for path in sorted(town.glob("dsm/*.tif")):
             with rasterio.open(path) as dsm, rasterio.open(town / "dtm" / path.name) as dtm:
-                tops, grounds, (west, *_, north), pixel = dsm.read(1), dtm.read(1), dsm.bounds, dsm.res[0]
+                tops = dsm.read(1)
+                grounds = dtm.read(1)
+                west, *_, north = dsm.bounds
+                pixel = dsm.res[0]
             for band in np.array_split(np.argwhere(tops > 0), 20):
                 rows, cols = np.repeat(band, per_pixel, axis=0).T
                 points = laspy.ScaleAwarePointRecord.zeros(len(rows), header=header)
@@ -85,7 +89,8 @@ def main() -> None:
     parser.add_argument("folder", type=Path, help="made if it is not there")
     parser.add_argument("--rounds", type=int, default=3)
     arguments = parser.parse_args()
-    large, small = arguments.folder / "gml", arguments.folder / "laz"
+    large = arguments.folder / "gml"
+    small = arguments.folder / "laz"
     if not arguments.folder.exists():
         write_gml(citywind.make_town(large, size=16_000).parent)
         write_laz(citywind.make_town(small, size=6000).parent)
@@ -93,7 +98,8 @@ def main() -> None:
     def flags(town: Path, **names: str) -> list[str]:
         return [f"--{flag}={town / name}" for flag, name in names.items()]
 
-    rasters, outlines = {"dsm": "dsm", "dtm": "dtm"}, {"footprints": "footprints.gpkg"}
+    rasters = {"dsm": "dsm", "dtm": "dtm"}
+    outlines = {"footprints": "footprints.gpkg"}
     for name, town, file, inputs in (
         ("GML", large, "footprints.gml", rasters | {"footprints": "footprints.gml"}),
         ("LAZ", small, "points.laz", outlines | {"points": "points.laz"}),

@@ -22,9 +22,11 @@ from citywind.store.surface_tiles import BUILDING, GROUND, STEPS_PER_METRE, TREE
 
 HUB, ROOF, STREET = range(3)
 WEST = 3  # of 4 sectors
-UPWIND_NODES, SIDE_NODES = 10, 4
+UPWIND_NODES = 10
+SIDE_NODES = 4
 RUN_UP = [100] * 4 + [400] * 10 + [100] * 3  # m: the steps by which an endless district's boundary layer grows
-OPEN_BEFORE, OPEN_AFTER = 30, 12  # cells at the inlet and the outlet, which are not compared
+OPEN_BEFORE = 30  # cells at the inlet, which are not compared
+OPEN_AFTER = 12  # and at the outlet
 PARCEL = 8  # pixels along the side of a piece of roof that has one hub
 
 
@@ -32,7 +34,8 @@ class Case:
     """Such flow does not depend on its scale, so a simulation may stand for buildings `scale` times as large."""
 
     def __init__(self, simulation: Simulation, scale: float, pixel: float) -> None:
-        self.simulation, self.cell = simulation, scale * simulation.pixel
+        self.simulation = simulation
+        self.cell = scale * simulation.pixel
         self.grid = Grid("", 0, 0, pixel, *(int(side * self.cell / pixel) for side in simulation.buildings.shape))
         lattice = lattice_of(self.grid)
         self.nodes = lattice.window(
@@ -67,11 +70,9 @@ class Case:
     def march(self, constants: layer.MarchConstants) -> np.ndarray:
         """The speed and the gusts over those of open country, as (2, layer, row, col) on the nodes."""
         forcing = self._forcing(constants)
-        air, single, found = (
-            np.array(layer.open_country(self.nodes.rows), np.float32),
-            in_single_precision(constants),
-            [],
-        )
+        air = np.array(layer.open_country(self.nodes.rows), np.float32)
+        single = in_single_precision(constants)
+        found = []
         everywhere = np.ones(self.nodes.rows, np.float32)
         for length in RUN_UP if self.simulation.is_endless else []:
             march_step(*air, forcing.mean(axis=(0, 2))[:, None] * everywhere, length * everywhere, single)
@@ -108,7 +109,8 @@ class Case:
     def pixels(self) -> tuple[np.ndarray, np.ndarray]:
         """The rows and columns that are compared, in reading order."""
         rows, cols = np.indices(self.grid.shape).reshape(2, -1)
-        cells, width = self.in_cells(cols), self.simulation.buildings.shape[1]
+        cells = self.in_cells(cols)
+        width = self.simulation.buildings.shape[1]
         is_inside = self.simulation.is_endless | ((cells >= OPEN_BEFORE) & (cells < width - OPEN_AFTER))
         return rows[is_inside], cols[is_inside]
 
@@ -121,7 +123,9 @@ class Sample:
     """Points of one case, with all that does not depend on the wakes' constants. Speeds are over the regional wind."""
 
     def __init__(self, case: Case, marched: np.ndarray, rows: np.ndarray, cols: np.ndarray, levels: np.ndarray) -> None:
-        simulation, x, y = case.simulation, case.grid.x[cols], case.grid.y[rows]
+        simulation = case.simulation
+        x = case.grid.x[cols]
+        y = case.grid.y[rows]
         self.heights = ((levels + 0.5) * case.cell).astype(np.float32)
         self.roofs = (case.roof_cells(rows, cols) * case.cell).astype(np.float32)
         kinds = case.by_kind if simulation.trees.any() else case.by_kind[:1]
@@ -157,7 +161,9 @@ def _hubs(case: Case, marched: np.ndarray, fitted: Fitted) -> np.ndarray:
     """In each parcel of roof, the pixel that the model prefers: it is judged where it is most hopeful."""
     rows, cols = case.pixels()
     roofs = case.roof_cells(rows, cols)
-    rows, cols, levels = rows[roofs > 0], cols[roofs > 0], roofs[roofs > 0] + max(2, int(3 / case.cell))
+    rows = rows[roofs > 0]
+    cols = cols[roofs > 0]
+    levels = roofs[roofs > 0] + max(2, int(3 / case.cell))
     if not len(rows):
         return np.empty((3, 0), int)
     speeds = pd.Series(Sample(case, marched, rows, cols, levels).speed(fitted.wakes))
@@ -167,8 +173,11 @@ def _hubs(case: Case, marched: np.ndarray, fitted: Fitted) -> np.ndarray:
 
 def sample_of(case: Case, fitted: Fitted, count: int) -> tuple[Sample, np.ndarray]:
     """A hub on each parcel, and about `count` points at random over roofs and streets; and the kind of each."""
-    marched, random, simulation = case.march(fitted.march), np.random.default_rng(0), case.simulation
-    (rows, cols), parts = case.pixels(), [_hubs(case, marched, fitted)]
+    marched = case.march(fitted.march)
+    random = np.random.default_rng(0)
+    simulation = case.simulation
+    rows, cols = case.pixels()
+    parts = [_hubs(case, marched, fitted)]
     roofs = case.roof_cells(rows, cols)
     for is_kind, share in (roofs > 0, 0.6), (roofs == 0, 0.4):
         chosen = random.choice(np.flatnonzero(is_kind), math.ceil(share * count)) if is_kind.any() else np.empty(0, int)

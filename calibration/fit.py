@@ -58,8 +58,11 @@ def improved(start: tuple, errors: Callable[[tuple], np.ndarray], now: tuple | N
 
 def profile_errors(case: Case, trial: MarchConstants) -> np.ndarray:
     """Of the mean speeds over that aloft: in three strips behind open ground, or else in the whole with its drag."""
-    simulation, marched, errors = case.simulation, case.march(trial), []
-    levels, width = np.arange(case.lowest, simulation.aloft + 1), simulation.buildings.shape[1] - OPEN_AFTER
+    simulation = case.simulation
+    marched = case.march(trial)
+    errors = []
+    levels = np.arange(case.lowest, simulation.aloft + 1)
+    width = simulation.buildings.shape[1] - OPEN_AFTER
     strips = (
         [slice(None)] if simulation.is_endless else [slice(end - 40, end) for end in (width - 80, width - 40, width)]
     )
@@ -67,10 +70,8 @@ def profile_errors(case: Case, trial: MarchConstants) -> np.ndarray:
     # Deep among the buildings no turbine stands, and the simulation's ground is too smooth.
     weights = np.where(levels < 0.8 * tall[tall > 0].mean(), 0.5, 1) / np.sqrt(len(levels) * len(strips))
     for cols in strips:
-        ours, truth = (
-            case.mean_speeds(marched, cols, levels),
-            np.nanmean(simulation.speed[:, cols], axis=(0, 1))[levels],
-        )
+        ours = case.mean_speeds(marched, cols, levels)
+        truth = np.nanmean(simulation.speed[:, cols], axis=(0, 1))[levels]
         errors.append((ours / ours[-1] - truth / truth[-1]) * weights)
     if simulation.is_endless:
         errors.append([FRICTION_WEIGHT * np.log(case.friction(marched, trial) / ours[-1] / simulation.friction)])
@@ -119,7 +120,8 @@ def fit_gusts(samples: Samples, fitted: Fitted) -> wakes.GustConstants:
 
 def fit_errors(samples: Samples, fitted: Fitted) -> ErrorConstants:
     """Their shape from all points over roofs, and their size so that 80% of the hubs lie within their range."""
-    parts, biases = [], []
+    parts = []
+    biases = []
     for case, sample, kinds in samples:
         unsheltered, shelter = sample.wind(fitted.wakes)
         errors = unsheltered * shelter.speed_ratio - sample.truth

@@ -9,7 +9,9 @@ import numpy as np
 import rasterio
 from shapes import Canvas
 
-FITTED, LEFT_OUT, CHECK = "fitted", "left out", "check"
+FITTED = "fitted"
+LEFT_OUT = "left out"
+CHECK = "check"
 FOLDER = Path(__file__).parent / "simulations"
 OPEN_COUNTRY = 0.14  # m: the roughness length of the ground upwind
 

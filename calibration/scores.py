@@ -22,7 +22,8 @@ PICTURED = "gothenburg-south"
 
 
 def simulated_tables() -> dict[str, pd.DataFrame]:
-    simulations, tables = read_simulations(LEFT_OUT, FITTED), {}
+    simulations = read_simulations(LEFT_OUT, FITTED)
+    tables = {}
     for kind, is_fine in ("fine", True), ("coarse", False):
         left_out, fitted = (
             {

@@ -24,7 +24,8 @@ class Canvas:
 
     def houses(self, degrees, length, gap, seed):
         """Streets of houses with pitched roofs and back gardens, and a few of them a storey higher or lower."""
-        random, (along, across) = np.random.default_rng(seed), self.axes(degrees)
+        random = np.random.default_rng(seed)
+        along, across = self.axes(degrees)
         street, offset = np.divmod(across + 1000, 27)
         street = street.astype(int)
         plot, front = np.divmod(along + 1000 + random.uniform(0, 30, 100)[street], length + gap)
@@ -42,7 +43,8 @@ class Canvas:
 
     def blocks(self, *boxes):
         """Boxes of (east, south, depth, width, height, degrees), about the centre."""
-        heights, (right, down) = np.zeros(self.shape), self.axes()
+        heights = np.zeros(self.shape)
+        right, down = self.axes()
         for east, south, depth, width, height, degrees in boxes:
             local = ((right - east) + 1j * (down - south)) * np.exp(1j * np.radians(degrees))
             heights[(np.abs(local.real) < depth / 2) & (np.abs(local.imag) < width / 2)] = height
@@ -50,7 +52,9 @@ class Canvas:
 
     def trees(self, count, lowest, tallest, seed):
         """Round crowns, about two thirds as wide as they are tall."""
-        random, heights, (right, down) = np.random.default_rng(seed), np.zeros(self.shape), self.axes()
+        random = np.random.default_rng(seed)
+        heights = np.zeros(self.shape)
+        right, down = self.axes()
         for row, col, top in zip(
             *random.integers(self.shape, size=(count, 2)).T, random.uniform(lowest, tallest, count), strict=True
         ):

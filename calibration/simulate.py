@@ -15,7 +15,8 @@ STEPS_PER_UNIT = {"speed": 16, "u": 16, "u_deviation": 16, "turbulence_intensity
 
 
 def run(layout: Layout, data: Path) -> None:
-    pixel, drawn = layout.canvas.pixel, np.array(layout.draw(layout.canvas, data))
+    pixel = layout.canvas.pixel
+    drawn = np.array(layout.draw(layout.canvas, data))
     buildings, trees = np.rint((drawn if drawn.ndim == 3 else np.array([drawn, 0 * drawn])) / pixel).astype(int)
     roughness = layout.roughness and layout.roughness / pixel
     fields = simulate(buildings, trees, layout.levels, layout.steps, layout.foliage_drag * pixel, roughness)

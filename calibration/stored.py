@@ -26,7 +26,8 @@ class Simulation:
             raise SystemExit(f"The simulation {layout.name} is missing. Make it with calibration/simulate.py.")
         with np.load(path) as stored:
             speed, intensity = (stored[name].astype(np.float32) for name in ("speed", "turbulence_intensity"))
-            buildings, aloft = np.isnan(speed).sum(axis=2), speed.shape[2] * 2 // 3
+            buildings = np.isnan(speed).sum(axis=2)
+            aloft = speed.shape[2] * 2 // 3
             trees = stored["trees"].astype(int) if "trees" in stored else 0 * buildings
         reference = float(speed[..., aloft].mean())
         return cls(layout, speed / reference, intensity, buildings, trees, aloft, 1 / reference)

@@ -20,10 +20,8 @@ class CentrePlane:
 
     def __init__(self, name: str) -> None:
         with np.load(FOLDER / f"{name}.npz") as stored:
-            self.pixel, fields = (
-                float(stored["pixel"]),
-                {key: stored[key].astype(float) for key in ("u", "u_deviation")},
-            )
+            self.pixel = float(stored["pixel"])
+            fields = {key: stored[key].astype(float) for key in ("u", "u_deviation")}
         is_built = np.isnan(fields["u"][..., 0])
         self.wall = np.flatnonzero(is_built.any(axis=0))[0]
         rows = np.flatnonzero(is_built[:, self.wall])
@@ -42,11 +40,13 @@ class CentrePlane:
 
 def cubes(evidence: Path) -> pd.DataFrame:
     """Points 2 to 8 m over the roofs, with speeds as shares of the approaching wind at roof height."""
-    points, plane = pd.read_csv(evidence / "cubes/points.csv"), CentrePlane("tunnel-cubes")
+    points = pd.read_csv(evidence / "cubes/points.csv")
+    plane = CentrePlane("tunnel-cubes")
     points = points.query("0 < roof < height <= roof + 8 and y == 5e6")
     # The array already slows the wind where the tunnel's inflow was measured, as it does in the simulation.
     inflow = pd.read_csv(evidence / "cubes/inflow.csv").set_index("height").speed
-    x, reference = points.x - 500_000, plane.approaching(20.0) / inflow[20]
+    x = points.x - 500_000
+    reference = plane.approaching(20.0) / inflow[20]
     simulated = {key: plane.at(key, x, points.height) / reference for key in plane.planes}
     case = np.where(x < 20, "cubes, first row", "cubes, later rows")
     return pd.DataFrame({"case": case, "measured": points.u, "measured_deviation": points.sigma_u, **simulated})
@@ -58,7 +58,8 @@ def towers(evidence: Path) -> pd.DataFrame:
     for case, points in (
         pd.read_csv(evidence / "towers/points.csv").query("-depth / 2 < x <= depth / 2").groupby("case")
     ):
-        plane, x = CentrePlane(TOWERS[case]), points.x + points.depth / 2
+        plane = CentrePlane(TOWERS[case])
+        x = points.x + points.depth / 2
         simulated = {key: plane.at(key, x, points.height) / plane.approaching(points.height) for key in plane.planes}
         measured = {"measured": points.u, "measured_deviation": points.u_deviation}
         found.append(pd.DataFrame({"case": f"tower {case}", **measured, **simulated}))

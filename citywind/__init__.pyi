@@ -1,6 +1,6 @@
 # Written by docs/scripts/api.py, from the settings models.
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from pathlib import Path
 from typing import Literal
 
@@ -11,6 +11,7 @@ from xarray import DataArray
 from citywind import physics as physics
 from citywind.physics import PowerCurve
 from citywind.version import __version__ as __version__
+from citywind.errors import Cancelled as Cancelled
 from citywind.errors import InputError as InputError
 from citywind.errors import RunError as RunError
 from citywind.example.demo import demo as demo
@@ -22,7 +23,7 @@ from citywind.results.results import open_results as open_results
 from citywind.settings.run import Settings as Settings
 
 def download(place: str | None = None, *,
-    progress: bool = True,
+    progress: bool | Callable[[str, int, int], object] = True,
     radius: float | None = None,
     bounds: Sequence[float] | float | str | None = None,
     boundary: str | Path | GeoDataFrame | None = None,
@@ -43,7 +44,8 @@ def download(place: str | None = None, *,
     place
         A town, perhaps with its country, such as "Leeds, GB". Or else give `bounds` or `boundary`.
     progress
-        Whether to show progress bars on a terminal or in a notebook.
+        Whether to show progress bars on a terminal or in a notebook. Or else a function, which is called with the
+        name of the stage, the steps done and their total. It can stop the work by raising `Cancelled`.
     radius
         How far the area reaches each way from the town's centre, such as 3000 or 3km. By default it follows
         from the population. Valid from 100, up to 50000.
@@ -73,7 +75,7 @@ def download(place: str | None = None, *,
     """
 
 def run(settings_file: Settings | str | Path | None = None, /, *,
-    progress: bool = True,
+    progress: bool | Callable[[str, int, int], object] = True,
     dsm: str | Path | DataArray | None = None,
     dtm: str | Path | DataArray | None = None,
     heights: str | Path | DataArray | None = None,
@@ -157,7 +159,8 @@ def run(settings_file: Settings | str | Path | None = None, /, *,
     settings_file
         A TOML file or a `Settings`, which the keywords override.
     progress
-        Whether to show progress bars on a terminal or in a notebook.
+        Whether to show progress bars on a terminal or in a notebook. Or else a function, which is called with the
+        name of the stage, the steps done and their total. It can stop the work by raising `Cancelled`.
     dsm
         The digital surface model: the altitude of roofs, trees and ground. It may be a file, a folder, a
         pattern or a zip.
@@ -705,7 +708,7 @@ def validate(results: str | Path | Results,
     """
 
 def gusts(*records: str | Path,
-    progress: bool = True,
+    progress: bool | Callable[[str, int, int], object] = True,
     u_column: str | None = None,
     v_column: str | None = None,
     wind_unit: Literal['m/s', 'knots', 'km/h', 'mph', 'ft/s', 'cm/s', 'beaufort'] | None = None,
@@ -720,7 +723,8 @@ def gusts(*records: str | Path,
     records
         TOA5 or CSV files, folders, globs or zips.
     progress
-        Whether to show progress bars on a terminal or in a notebook.
+        Whether to show progress bars on a terminal or in a notebook. Or else a function, which is called with the
+        name of the stage, the steps done and their total. It can stop the work by raising `Cancelled`.
     u_column
         One horizontal component's column, if its name is unusual.
     v_column

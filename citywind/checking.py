@@ -51,7 +51,8 @@ def check(settings_file: Settings | str | Path | None = None, /, **settings: Any
     if chosen.out:
         check_writable(Path(chosen.out).expanduser(), planned_files(chosen))
     survey = survey_city(chosen)
-    cells, notes = survey.cells, survey.notes
+    cells = survey.cells
+    notes = survey.notes
     conditions = read_conditions(chosen, cells, survey.assumed_crs)
     with tempfile.TemporaryDirectory() as folder, running(Path(folder), chosen.workers, None, Progress()) as runner:
         footprints = Footprints(Path(folder) / "polygons")

@@ -47,7 +47,8 @@ def _last_years(count: int) -> range:
 
 
 def _about(place: Place) -> dict[str, Any]:
-    (longitude, latitude), (width, height) = place.centre, (round(side / 1000, 1) for side in place.sides)
+    longitude, latitude = place.centre
+    width, height = (round(side / 1000, 1) for side in place.sides)
     return {"place": place.name, "latitude": latitude, "longitude": longitude, "width": width, "height": height}
 
 
@@ -108,7 +109,8 @@ def _try_services(options: DownloadOptions, progress: Progress) -> Findings:
 @contextmanager
 def _claimed(job: Job) -> Iterator[None]:
     """Holds the folder for this place. It must be empty, or hold an earlier download of the same."""
-    marker, request = job.folder / WORK_FOLDER / "download.json", json.dumps([job.place.bounds, len(job.years)])
+    marker = job.folder / WORK_FOLDER / "download.json"
+    request = json.dumps([job.place.bounds, len(job.years)])
     if marker.exists() and marker.read_text(encoding="utf-8") != request:
         raise InputError(
             Message(
@@ -194,7 +196,8 @@ def download(place: str | None = None, *, progress: bool | Listener = True, **se
     >>> download("Malmo", dry_run=True)["place"]
     'Malmö, SE'
     """
-    options, known = checked(DownloadOptions, settings), [name for kind in SOURCES for name in kind.addresses]
+    options = checked(DownloadOptions, settings)
+    known = [name for kind in SOURCES for name in kind.addresses]
     for name in (options.address or {}).keys() - known:
         raise InputError(
             Message("{--address} names no service '{name}'. {hint}", name=name, hint=suggestion(name, known))

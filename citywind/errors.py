@@ -10,7 +10,7 @@ _URL = re.compile(r"(?i)((?:https?|s3)://)(?:[^/\s]*@)?([^\s?]*)(?:\?\S*?(?=[.,:
 
 
 def redacted(text: str) -> str:
-    """Without the password or the signed query of any URL in it."""
+    """The text without the password or the signed query of any URL in it."""
     return _URL.sub(r"\1\2", text)
 
 

@@ -39,7 +39,7 @@ def buffer(bounds: Bounds, margin: float) -> Bounds:
 
 
 def area(bounds: Bounds) -> float:
-    """Of a box, in its units squared."""
+    """The area of a box, in its units squared."""
     return (bounds[2] - bounds[0]) * (bounds[3] - bounds[1])
 
 
@@ -109,7 +109,7 @@ class Grid:
         return replace(self, pixel=pixel).part(self.bounds)
 
     def padded(self, pixels: int) -> Self:
-        """With this many more pixels on every side."""
+        """The grid with this many more pixels on every side."""
         return self.window(-pixels, -pixels, self.rows + 2 * pixels, self.cols + 2 * pixels)
 
     def subdivided(self, parts: int) -> Self:

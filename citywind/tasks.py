@@ -30,7 +30,7 @@ def _usable_cores() -> int:
 
 
 def _return_free_memory() -> None:
-    """glibc holds on to what a stage's threads have freed, and the next stage's large arrays cannot use it."""
+    """Asks glibc to give back what a stage's threads have freed, so that the next stage can use it."""
     with suppress(AttributeError, OSError, TypeError):
         ctypes.CDLL(None).malloc_trim(0)
 

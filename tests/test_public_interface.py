@@ -1,18 +1,21 @@
 """What users' programs may rely on. A line of public_interface.txt may be added, but never changed or removed."""
 
 import inspect
+import json
 import os
 import shutil
 
 import geopandas as gpd
+import numpy as np
 import pandas as pd
 import pytest
 import typer
+import xarray as xr
 
 import citywind
 from citywind.cli.main import COMMANDS, build_app
 from tests.conftest import ROOT
-from tests.towns import assert_same_maps
+from tests.towns import assert_same_maps, box, run_blocks
 
 FORMAT_1, FORMAT_2, FORMAT_3 = (ROOT / f"tests/fixtures/format_{version}" for version in (1, 2, 3))
 
@@ -46,12 +49,26 @@ def flags():
             yield f"citywind {name} {parameter.opts[0]}"
 
 
+def type_of(value):
+    """What a program can rely on, in words that do not change with the versions of numpy and pandas."""
+    if isinstance(value, pd.Series | xr.DataArray):
+        kinds = {"b": "booleans", "i": "integers", "u": "integers", "f": "floats", "M": "times"}
+        return kinds.get(value.dtype.kind) or " and ".join(sorted({*map(type_of, value.dropna())})) + " objects"
+    value = value.item() if isinstance(value, np.generic) else value
+    kinds = bool, int, float, str, list, dict, type(None)
+    return next((kind.__name__ for kind in kinds if isinstance(value, kind)), type(value).__name__)
+
+
 def output_names(results):
     yield from (f"file {name}" for name in results.summary["files"] if not name.startswith("model/"))
     yield from (f"summary {name}" for name in results.summary)
     yield from (f"headline {name}" for name in results.summary["headline"])
     for part in "maps", "sectors", "buildings", "turbines", "counts", "rose":
         yield from (f"{part} {name}" for name in getattr(results, part))
+    for part in "maps", "sectors", "buildings", "turbines", "shortlist", "counts", "rose":
+        yield from (f"{part} {name} is {type_of(values)}" for name, values in getattr(results, part).items())
+    yield from (f"summary {name} is {type_of(value)}" for name, value in results.summary.items())
+    yield from (f"headline {name} is {type_of(value)}" for name, value in results.summary["headline"].items())
 
 
 def finding_names(results, folder):
@@ -72,10 +89,30 @@ def finding_names(results, folder):
     for command, found in findings.items():
         yield from (f"{command} gives {name}" for name in found.to_dict())
         yield from (f"{command} gives {name}.{column}" for name, table in found.tables.items() for column in table)
+        yield from (f"{command} gives {name} as {type_of(value)}" for name, value in found.values.items())
+        for name, table in found.tables.items():
+            yield from (f"{command} gives {name}.{column} as {type_of(values)}" for column, values in table.items())
+
+
+def priced_names(folder):
+    """Those of a run with prices, whose ids are whole numbers."""
+    money = {"turbine_cost": 3000, "energy_price": 0.3, "carbon_factor": 0.2}
+    results = run_blocks(folder, [(box(100, 100, 20, 20), 15), (box(300, 300, 30, 30), 25)], **money)
+    names = [name for name in output_names(results) if " is " in name]
+    for command, found in {
+        "site": citywind.assess_site(results, building=1),
+        "sites": citywind.assess_site(results, building=[1, 2]),
+        "compare": citywind.compare(results, results),
+    }.items():
+        names += [f"{command} gives {name} as {type_of(value)}" for name, value in found.values.items()]
+        for name, table in found.tables.items():
+            names += [f"{command} gives {name}.{column} as {type_of(values)}" for column, values in table.items()]
+    return [f"priced: {name}" for name in names]
 
 
 def interface(results, folder):
-    return {*python_names(), *flags(), *output_names(results), *finding_names(results, folder)}
+    names = *python_names(), *flags(), *output_names(results), *finding_names(results, folder / "validation")
+    return {*names, *priced_names(folder)}
 
 
 def test_the_interface_is_what_was_promised(mapped, tmp_path):
@@ -147,3 +184,27 @@ def test_results_and_settings_of_format_3_open_whole(tmp_path):
             assert site[column] == pytest.approx(getattr(building, column), rel=1e-3)
         assert site["verdict"] == building.verdict
     assert citywind.run(FORMAT_3 / "city.toml", out=tmp_path / "anew").settings.credits == ("Made up",)
+
+
+@pytest.mark.parametrize("fixture", [FORMAT_1, FORMAT_2])
+def test_the_settings_of_an_old_folder_run_with_todays_default_turbulence(fixture, tmp_path):
+    stored = citywind.open_results(fixture / "results")
+    files = {name: str(path) for name, path in [("footprints", fixture / "footprints.geojson")]}
+    assert stored.summary["settings"]["turbulence"] == "roth"
+    inputs = citywind.run(fixture / "city.toml", out=tmp_path / "fresh", model="roof")
+    paths = {name: getattr(inputs.settings, name) for name in ("heights", "dsm", "dtm", "wind", "rose")}
+    again = citywind.run(stored.settings, **files, **paths, model="roof", out=tmp_path / "again")
+    assert again.turbines.turbulence_intensity.tolist() == inputs.turbines.turbulence_intensity.tolist()
+
+
+@pytest.mark.parametrize(("version", "kind"), [(1, str), (2, str), (3, int)])
+def test_a_folder_gives_ids_as_its_release_did(version, kind, tmp_path):
+    folder = run_blocks(tmp_path, [(box(100, 100, 20, 20), 15), (box(300, 300, 30, 30), 25)], model="published").folder
+    summary = json.loads((folder / "summary.json").read_text(encoding="utf-8"))
+    (folder / "summary.json").write_text(json.dumps(summary | {"format_version": version}), encoding="utf-8")
+    results = citywind.open_results(folder)
+    assert results.buildings.id.tolist() == [1, 2]
+    assert results.shortlist.id.tolist() == [kind(2), kind(1)]
+    assert isinstance(citywind.assess_site(results, building=2)["building"], kind)
+    assert citywind.assess_site(results, building=[1, 2])["sites"].id.tolist() == [kind(2), kind(1)]
+    assert sorted(citywind.compare(results, results)["most_changed"].id) == [kind(1), kind(2)]

@@ -16,7 +16,8 @@ def gusts(rows: int, levels: int) -> np.ndarray:
 
     Stretching isotropic eddies along an axis raises that component by as much, which gives the right anisotropy.
     """
-    shape, stretch = (BOX_LENGTH, rows, levels), DEVIATIONS / DEVIATIONS[2]
+    shape = (BOX_LENGTH, rows, levels)
+    stretch = DEVIATIONS / DEVIATIONS[2]
     frequencies = fft.fftfreq(BOX_LENGTH), fft.fftfreq(rows), fft.rfftfreq(levels)
     wave = np.array(np.meshgrid(*(2 * np.pi * f * s for f, s in zip(frequencies, stretch, strict=True)), indexing="ij"))
     amplitude = (1 + EDDY_SIZE**2 * (wave**2).sum(axis=0)) ** (-17 / 12)
@@ -44,5 +45,6 @@ class Inflow:
     def at(self, step: int) -> np.ndarray:
         """(component, y, z) at a time step."""
         index, share = divmod(-step * float(self.carried_at), 1)
-        before, after = self.box[int(index) % BOX_LENGTH], self.box[int(index + 1) % BOX_LENGTH]
+        before = self.box[int(index) % BOX_LENGTH]
+        after = self.box[int(index + 1) % BOX_LENGTH]
         return before + np.float32(share) * (after - before)

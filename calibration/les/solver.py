@@ -10,7 +10,10 @@ from scipy.ndimage import gaussian_filter
 
 from les.inflow import Inflow
 
-SOLID, LID, FOLIAGE, OPEN_TOP = 1, 2, 3, 4
+SOLID = 1
+LID = 2
+FOLIAGE = 3
+OPEN_TOP = 4
 BULK_SPEED = 0.075  # of the lattice: low enough for the air to be nearly incompressible
 SMAGORINSKY = 0.12
 SPIN_UP = 0.3  # of the steps
@@ -43,7 +46,8 @@ def period_of(shape: tuple[int, ...]) -> int:
 
 def stirred_start(buildings: np.ndarray, levels: int) -> np.ndarray:
     """(component, row, column, level): a rough profile over the roofs, with noise to set off the turbulence."""
-    z, typical = np.arange(levels), buildings[buildings > 0].mean()
+    z = np.arange(levels)
+    typical = buildings[buildings > 0].mean()
     profile = np.log(1 + np.maximum(z - 0.7 * typical, 0) / (0.1 * typical)) + 0.5
     white = np.random.default_rng(0).normal(size=(3, *buildings.shape, levels))
     velocity = np.array([gaussian_filter(noise, 2.5, mode="wrap") for noise in white])
@@ -61,7 +65,9 @@ def simulate(
     them are the ground and the top. With a `roughness` the wind arrives from open ground, and the top is open. Without
     one the raster repeats without end, under a lid.
     """
-    z, rows, period = np.arange(levels), len(buildings), period_of(buildings.shape)
+    z = np.arange(levels)
+    rows = len(buildings)
+    period = period_of(buildings.shape)
     assert period * levels % 2048 == 0, "the cells must fill whole pages of memory"
     assert roughness is None or period == buildings.size, "with an inlet, the size must be a multiple of 128"
 
@@ -78,12 +84,17 @@ def simulate(
         velocity = np.array([inflow.profile * air, 0 * air, 0 * air], np.float32)
     else:
         velocity = np.array([in_ring(part) * air for part in stirred_start(buildings, levels)], np.float32)
-    lattice, outlet = compiled(), np.zeros((3, rows, levels), np.float32)
+    lattice = compiled()
+    outlet = np.zeros((3, rows, levels), np.float32)
     lattice.begin(*map(ctypes.c_long, (period, levels, rows)), *pointers(*velocity))
 
-    sums, forces, samples = np.zeros((4, *kinds.shape), np.float32), [], 0
-    count, force = air.sum(), 0 if inflow else (BULK_SPEED / 9) ** 2 / levels
-    steady_force, drag = force, foliage_drag * trees.any()
+    sums = np.zeros((4, *kinds.shape), np.float32)
+    forces = []
+    samples = 0
+    count = air.sum()
+    force = 0 if inflow else (BULK_SPEED / 9) ** 2 / levels
+    steady_force = force
+    drag = foliage_drag * trees.any()
     for step in range(steps):
         is_counted = step >= SPIN_UP * steps
         is_sampled = is_counted and step % SAMPLE_EVERY == 0

@@ -25,7 +25,8 @@ def draw_hubs(hubs: dict[str, pd.DataFrame], path: Path) -> None:
 
 def draw_roofs(scenes: dict[str, Scene], path: Path) -> None:
     """The wind over one simulation's roofs, beside each model's."""
-    simulation, level = scenes["roof"].simulation, scenes["roof"].level
+    simulation = scenes["roof"].simulation
+    level = scenes["roof"].level
     layers = {
         "simulated": np.take_along_axis(simulation.speed, simulation.buildings[..., None] + level, axis=2)[..., 0]
     }
@@ -52,7 +53,8 @@ def draw_profiles(found: dict[str, dict[str, pd.DataFrame]], path: Path) -> None
     figure = Figure(figsize=(12, 6.6), dpi=90, layout="constrained")
     axes = figure.subplots(2, 4).ravel()
     for model, rows in found.items():
-        cubes, trees = rows["cubes"][rows["cubes"].y == rows["cubes"].y.mode()[0]], rows["trees"]
+        cubes = rows["cubes"][rows["cubes"].y == rows["cubes"].y.mode()[0]]
+        trees = rows["trees"]
         wall = cubes.x.min()
         panels = _profiles(cubes, {f"Cubes, row {row}": wall + 40 * row - 30 for row in (1, 3, 7)})
         turbulent = panels["Cubes, row 7"]

@@ -30,11 +30,14 @@ def _in_open_country(
     files = {}
     for path in folder.glob("*.tif"):
         with rasterio.open(path) as file:
-            pixel, west, north = file.res[0], file.bounds.left, file.bounds.top
+            pixel = file.res[0]
+            west = file.bounds.left
+            north = file.bounds.top
             values = np.pad(file.read(1), round(RIM / pixel))
         values[-8:, -8:] = 3 * (path.stem == "heights")  # a far shed, since a surface must hold a building
         files[path.stem] = as_raster(values, placed(pixel))
-    results, points = run(model, **files, pixel=pixel, city_extends=0, **settings), pd.read_csv(folder / "points.csv")
+    results = run(model, **files, pixel=pixel, city_extends=0, **settings)
+    points = pd.read_csv(folder / "points.csv")
     points = points.assign(x=points.x - west + CORNER[0] + RIM, y=points.y - north + CORNER[1] - RIM)
     return points, results, float(_speeds(results, CORNER[0] + 100, CORNER[1] - 100, height))
 
@@ -86,9 +89,11 @@ def hill(evidence: Path, model: str) -> pd.DataFrame:
         terrain = as_raster(file.read(1), file.transform)
         shed = np.pad(np.full((8, 8), 6.0), [(2, int(side * file.res[0] / 5) - 10) for side in file.shape])
         heights = as_raster(shed, placed(5, (file.bounds.left, file.bounds.top)))
-    results, found = run(model, heights=heights, dtm=terrain, pixel=5, sectors=36, city_extends=0), []
+    results = run(model, heights=heights, dtm=terrain, pixel=5, sectors=36, city_extends=0)
+    found = []
     for _, readings in pd.read_csv(evidence / "askervein/readings.csv").groupby("run"):
-        plain, points = readings.query("mast == 'RS'"), readings.query("mast != 'RS' and height >= 5")
+        plain = readings.query("mast == 'RS'")
+        points = readings.query("mast != 'RS' and height >= 5")
         profile = np.polynomial.Polynomial.fit(np.log(plain.height), plain.wind_speed, 1)
         same = np.ones(len(points))
         here, upwind = (
@@ -100,7 +105,8 @@ def hill(evidence: Path, model: str) -> pd.DataFrame:
 
 
 def _mast_speed(mast: Any, model: str) -> float:
-    random, places = np.random.default_rng(0), np.arange(1500)
+    random = np.random.default_rng(0)
+    places = np.arange(1500)
     width = max(round(2 * mast.mean_height * mast.plan_area_density / mast.wall_to_plan_ratio), 3)
     block, within = np.divmod(places, width / mast.plan_area_density**0.5)
     variance = mast.height_deviation**2

@@ -12,7 +12,8 @@ from stored import Simulation
 
 from scoring.runs import CORNER, as_raster, placed, run, scratch
 
-UPWIND, BESIDE = 1200.0, 400.0  # m of the district that are drawn around the simulated piece
+UPWIND = 1200.0  # m of the district that are drawn around the simulated piece
+BESIDE = 400.0
 MAST = 3.0  # m, over the roofs of a fine simulation
 LEAST_AREA = 60.0  # m² of a parcel that has a hub, or most of a smaller parcel
 COARSE_MAST = 2.5  # cells: the middle of the third, the lowest that a coarse simulation gets right
@@ -22,12 +23,17 @@ class Scene:
     """A run on a simulation's district. A fine one is met on pixels of a whole metre, as LiDAR would give it."""
 
     def __init__(self, simulation: Simulation, model: str) -> None:
-        self.simulation, cell, is_fine = simulation, simulation.pixel, simulation.layout.is_fine
-        pixel, (rows, cols) = max(cell, 1), simulation.buildings.shape
+        self.simulation = simulation
+        cell = simulation.pixel
+        is_fine = simulation.layout.is_fine
+        pixel = max(cell, 1)
+        rows, cols = simulation.buildings.shape
         self.level = int(MAST / cell) if is_fine else int(COARSE_MAST)
         self.mast = (self.level + 0.5) * cell
-        upwind, beside = round(UPWIND / pixel), round(BESIDE / pixel)
-        self.west, self.north = CORNER[0] + upwind * pixel, CORNER[1] - beside * pixel
+        upwind = round(UPWIND / pixel)
+        beside = round(BESIDE / pixel)
+        self.west = CORNER[0] + upwind * pixel
+        self.north = CORNER[1] - beside * pixel
         down = np.arange(-beside, math.ceil(rows * cell / pixel) + beside)
         across = np.arange(-upwind, math.ceil(cols * cell / pixel) + beside)
         heights, trees = simulation.around(
@@ -66,8 +72,10 @@ class Scene:
 
     def hubs(self) -> pd.DataFrame:
         """The model's choice of hub on each parcel of roof. Speeds are shares of the mean wind aloft."""
-        simulation, hubs = self.simulation, self.results.turbines.query("area >= @self.least_area")
-        (rows, cols), cell = simulation.buildings.shape, simulation.pixel
+        simulation = self.simulation
+        hubs = self.results.turbines.query("area >= @self.least_area")
+        rows, cols = simulation.buildings.shape
+        cell = simulation.pixel
         first, last = (0, cols) if simulation.is_endless else (OPEN_BEFORE, cols - OPEN_AFTER)
         row, col = (gap // cell for gap in (self.north - hubs.geometry.y, hubs.geometry.x - self.west))
         hubs = hubs.assign(row=row.astype(int), col=col.astype(int)).query(

@@ -106,7 +106,8 @@ def appraise(wind: SiteWind, turbine: PowerCurve, masts: np.ndarray, prices: Pri
         break_even_kwh=finance.break_even_cost(net, prices.terms),
         verdict_reason=reasons.astype(np.int8),
     )
-    cost, price = prices.turbine_cost, prices.energy_price
+    cost = prices.turbine_cost
+    price = prices.energy_price
     if price is not None:
         appraisal.break_even_cost = appraisal.break_even_kwh * price
     if cost:

@@ -40,11 +40,9 @@ def _gather(
     classes, heights_2cm, terrain = surface
     across = labels.shape[1] // _SQUARE + 1
     total = across * (labels.shape[0] // _SQUARE + 1)
-    obstacles, starts, peaks = (
-        np.empty((count, 5), np.float32),
-        np.zeros(total + 1, np.int64),
-        np.full((total, 2), -np.inf),
-    )
+    obstacles = np.empty((count, 5), np.float32)
+    starts = np.zeros(total + 1, np.int64)
+    peaks = np.full((total, 2), -np.inf)
     found = 0
     for square in range(total):
         top, left = square // across * _SQUARE, square % across * _SQUARE
@@ -52,13 +50,15 @@ def _gather(
             for col in range(left, min(left + _SQUARE, labels.shape[1])):
                 if classes[row, col] >= BUILDING:
                     height = heights_2cm[row, col] / STEPS_PER_METRE
-                    altitude, wake = (
-                        terrain[row, col] + height,
-                        (min(WAKE_LENGTH * height, SEARCH_RADIUS + 1e-3) / pixel) ** 2,
-                    )
-                    obstacles[found, 0], obstacles[found, 1], obstacles[found, 2] = row, col, labels[row, col]
-                    obstacles[found, 3], obstacles[found, 4] = altitude, wake
-                    peaks[square, 0], peaks[square, 1] = max(peaks[square, 0], altitude), max(peaks[square, 1], wake)
+                    altitude = terrain[row, col] + height
+                    wake = (min(WAKE_LENGTH * height, SEARCH_RADIUS + 1e-3) / pixel) ** 2
+                    obstacles[found, 0] = row
+                    obstacles[found, 1] = col
+                    obstacles[found, 2] = labels[row, col]
+                    obstacles[found, 3] = altitude
+                    obstacles[found, 4] = wake
+                    peaks[square, 0] = max(peaks[square, 0], altitude)
+                    peaks[square, 1] = max(peaks[square, 1], wake)
                     found += 1
         starts[square + 1] = found
     return obstacles, starts, peaks
@@ -72,17 +72,21 @@ def _search(
     across: int,
     reach: int,
 ) -> np.ndarray:
-    (rows, cols, labels, altitudes), (obstacles, starts, peaks), (pixel_bits, square_bits) = hubs, gathered, bits
-    middle, blocked = reach + _SQUARE, np.zeros(len(rows), np.int64)
+    rows, cols, labels, altitudes = hubs
+    obstacles, starts, peaks = gathered
+    pixel_bits, square_bits = bits
+    middle = reach + _SQUARE
+    blocked = np.zeros(len(rows), np.int64)
     for hub in range(len(rows)):
-        row, col, altitude, found = rows[hub], cols[hub], altitudes[hub], 0
+        row = rows[hub]
+        col = cols[hub]
+        altitude = altitudes[hub]
+        found = 0
         for top in range((row - reach) // _SQUARE * _SQUARE, row + reach + 1, _SQUARE):
             gap_down = max(top - row, row - top - _SQUARE + 1, 0)
             for left in range((col - reach) // _SQUARE * _SQUARE, col + reach + 1, _SQUARE):
-                square, gap_right = (
-                    top // _SQUARE * across + left // _SQUARE,
-                    max(left - col, col - left - _SQUARE + 1, 0),
-                )
+                square = top // _SQUARE * across + left // _SQUARE
+                gap_right = max(left - col, col - left - _SQUARE + 1, 0)
                 if (peaks[square, 0] <= altitude) | (gap_down**2 + gap_right**2 >= peaks[square, 1]):
                     continue
                 could_block = square_bits[middle + top - row, middle + left - col]
@@ -110,7 +114,8 @@ def blocked_sectors(
 
     A building does not block its own turbine. Trees block at their full height.
     """
-    reach, hub_labels = search_reach(pixel), labels[rows, cols]
+    reach = search_reach(pixel)
+    hub_labels = labels[rows, cols]
     gathered = _gather(surface, labels, int(np.count_nonzero(surface.classes >= BUILDING)), float(pixel))
     hubs = rows, cols, np.where(hub_labels == 0, -1, hub_labels), altitudes.astype(np.float32)
     blocked = _search(hubs, gathered, _sector_bits(reach, count), labels.shape[1] // _SQUARE + 1, reach)

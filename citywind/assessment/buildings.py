@@ -51,7 +51,8 @@ def _records_of(path: Path, keys: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
 
 def _best_of_each(rows: np.ndarray, records: np.ndarray) -> np.ndarray:
     """The positions of the best record of each row. Only a building that lies across tiles has more than one."""
-    sites, columns = records["site"], records["columns"]
+    sites = records["site"]
+    columns = records["columns"]
     with_site = np.flatnonzero(sites["grade"] > 0)
     is_shared = np.bincount(rows[with_site])[rows[with_site]] > 1
     rivals = with_site[is_shared]

@@ -11,7 +11,8 @@ ESTIMATES = ("", "_low", "_high")
 def speed_bins(estimates: Sequence[np.ndarray], thresholds: Sequence[float]) -> np.ndarray:
     """How many of the thresholds each speed reaches."""
     speeds = np.asarray(estimates)
-    bins, limits = np.zeros(speeds.shape, np.uint16), np.asarray(thresholds, speeds.dtype)
+    bins = np.zeros(speeds.shape, np.uint16)
+    limits = np.asarray(thresholds, speeds.dtype)
     # Comparing is several times quicker than searching. Limits are rounded up, so it is exact in single precision.
     for limit in np.where(limits < thresholds, np.nextafter(limits, np.inf), limits):
         bins += speeds >= limit
@@ -19,7 +20,9 @@ def speed_bins(estimates: Sequence[np.ndarray], thresholds: Sequence[float]) -> 
 
 
 def count_table(thresholds: Sequence[float], roof_turbines: np.ndarray, buildings: np.ndarray) -> pd.DataFrame:
-    """From the turbines that fit the roof area, and the buildings, as (estimate, speed bin)."""
+    """The table of counts, from the turbines that fit the roof area and the buildings, each as (estimate, speed
+    bin).
+    """
     columns: dict[str, np.ndarray] = {}
     for method, tallies in ("by_roof_area", roof_turbines), ("by_building", buildings):
         at_or_above = np.floor(tallies[:, ::-1].cumsum(axis=1)[:, -2::-1] + 1e-6).astype(int)

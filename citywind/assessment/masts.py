@@ -21,7 +21,9 @@ _LEAST_SHARED_ERROR = 0.02  # masts that are corrected to one reference share it
 
 
 def _hub(mast: Any, city: City, source: str) -> Hubs:
-    x, y, where = np.array([mast.x]), np.array([mast.y]), f"The mast {mast.name} in {source}"
+    x = np.array([mast.x])
+    y = np.array([mast.y])
+    where = f"The mast {mast.name} in {source}"
     if not city.profiles.is_mapped(x, y)[0]:
         raise outside_error(where, city.cells, "Remove it, or add tiles.")
     hub = Hubs.over(city.surface.sample(x, y), x, y, mast.height)

@@ -18,7 +18,7 @@ from citywind.store.footprints import KEYS_PER_FILE, SQUARE, z_order
 
 @dataclass(frozen=True)
 class Part:
-    """Its rows are in the order of the source, and come from the store's `entries`."""
+    """One square's buildings on disk. They are in the order of the source, and come from the store's `entries`."""
 
     path: Path
     entries: np.ndarray
@@ -68,7 +68,7 @@ class Buildings:
             yield pa.concat_tables(pieces).sort_by(ORDER)
 
     def best(self, count: int) -> pd.DataFrame:
-        """Best first."""
+        """The `count` best buildings, best first."""
         found = [self.schema.empty_table()]
         for part in self.parts:
             if (load_array(part.sort_keys)["rank"][:1] <= count).any():

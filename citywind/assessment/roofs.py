@@ -93,7 +93,8 @@ def _gather_part(job: RoofJob, part: Part, tiles: list[Grid]) -> tuple[Totals, n
 
 
 def _gather(job: RoofJob, tiles: list[Grid], runner: Runner) -> tuple[Buildings, Totals, float]:
-    footprints, boxes = Footprints(job.cache.buildings), np.array([tile.bounds for tile in tiles])
+    footprints = Footprints(job.cache.buildings)
+    boxes = np.array([tile.bounds for tile in tiles])
     # A city with no building still has its columns.
     squares = footprints.squares() or [footprints.index[:0]]
     parts = [Part(job.scratch / f"buildings_{number}.arrow", entries) for number, entries in enumerate(squares)]
@@ -110,21 +111,23 @@ def _gather(job: RoofJob, tiles: list[Grid], runner: Runner) -> tuple[Buildings,
 
 
 def _near(job: RoofJob, tile: Grid) -> RoofJob:
-    """With only the terrain around one tile, so that its task need not list the pieces of a whole country."""
+    """The job with only the terrain around one tile, so that its task need not list the pieces of a whole country."""
     city = job.model.city
     return replace(job, model=replace(job.model, city=replace(city, terrain=city.terrain.near(tile.bounds))))
 
 
 def assess_roofs(model: WindModel, conditions: Conditions, cache: Cache, scratch: Path, runner: Runner) -> Roofs:
     """Every roof's wind, every building's estimate and rank, and the counts. What is large stays in `scratch`."""
-    store, boundary = model.city.surface, conditions.boundary
+    store = model.city.surface
+    boundary = conditions.boundary
     if not cache.buildings.is_dir():
         polygonize_buildings(store, cache.buildings, scratch, runner)
     if boundary:
         Polygons.of(boundary.shapes).save(scratch / "boundary")
         pd.DataFrame({"outline": shapely.to_wkb(boundary.shapes)}).to_feather(scratch / "boundary" / _SHAPES)
     areas = scratch / "boundary" if boundary else None
-    job, tiles = RoofJob(model, cache, areas, conditions.turbine, conditions.gust_curve, scratch), store.written()
+    job = RoofJob(model, cache, areas, conditions.turbine, conditions.gust_curve, scratch)
+    tiles = store.written()
     runner.each("Assessing roofs", [partial(assess_tile, _near(job, tile), tile) for tile in tiles])
     buildings, totals, best_energy = _gather(job, tiles, runner)
     counts, *by_area = _count(job, tiles, totals, boundary.names if boundary else [])

@@ -38,11 +38,11 @@ class RoofJob:
         return self.cache.settings
 
     def speeds_file(self, tile: Grid) -> Path:
-        """Holds a tile's roof pixels, their speeds and their tallies."""
+        """The file of a tile's roof pixels, their speeds and their tallies."""
         return self.scratch / f"roofs_{self.model.city.surface.path(tile).name}"
 
     def sites_file(self, tile: Grid) -> Path:
-        """Holds a record for each building on a tile."""
+        """The file with a record for each building on a tile."""
         return self.scratch / f"sites_{self.model.city.surface.path(tile).stem}.npy"
 
 
@@ -58,9 +58,11 @@ def _members(boundary: Polygons, tile: Grid, pixels: np.ndarray) -> tuple[np.nda
 def _roof_arrays(job: RoofJob, tile: Grid, wind: RoofWind) -> dict[str, np.ndarray]:
     """Roof pixels with their speeds, and their tallies as (area, estimate, speed bin). Area 0 is the whole city."""
     thresholds = counted_speeds(job.settings)
-    bins, width = speed_bins(wind.estimates, thresholds), len(thresholds) + 1
+    bins = speed_bins(wind.estimates, thresholds)
+    width = len(thresholds) + 1
     selected: np.ndarray | slice = slice(None)
-    areas, members = np.empty(0, int), np.empty(0, int)
+    areas = np.empty(0, int)
+    members = np.empty(0, int)
     if job.boundary:
         areas, members = _members(Polygons.load(job.boundary), tile, wind.pixels)
         selected = np.unique(members)
@@ -89,7 +91,8 @@ def _building_records(job: RoofJob, buildings: BuildingLabels, roofs: RoofWind) 
     `site` has what the search found. If it found a best pixel, `speeds` has the wind there by sector, and `columns`
     has the results that describe that wind.
     """
-    city, hubs = job.model.city, roofs.hubs
+    city = job.model.city
+    hubs = roofs.hubs
     columns = wind_columns(city, hubs, roofs.at_hubs, job.curve, job.gust_curve, job.settings.response_time)
     sites = roofs.sites[roofs.with_site]
     altitudes = hubs.grounds + hubs.heights
@@ -106,7 +109,9 @@ def _building_records(job: RoofJob, buildings: BuildingLabels, roofs: RoofWind) 
 
 
 def _assess(job: RoofJob, tile: Grid) -> tuple[RoofWind, np.ndarray]:
-    city, settings, window = job.model.city, job.settings, job.model.roof_window(tile)
+    city = job.model.city
+    settings = job.settings
+    window = job.model.roof_window(tile)
     footprints = Footprints(job.cache.buildings).near(window.bounds)
     buildings = label_buildings(tile, window, city.surface.read(window), footprints)
     stop_if_cancelled()

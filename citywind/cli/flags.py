@@ -36,7 +36,8 @@ _PLACEHOLDERS = {
 
 
 def _placeholder(model: type[Options], name: str) -> str:
-    types, is_path = kinds(model, name), about(model, name)["path"]
+    types = kinds(model, name)
+    is_path = about(model, name)["path"]
     shapes = {
         "FOLDER": name == "out" and "CSV file" not in explanation(model, name),
         "SPEED|FILE": is_path and float in types,
@@ -50,8 +51,9 @@ def _placeholder(model: type[Options], name: str) -> str:
 
 
 def _parameter(model: type[Options], name: str) -> inspect.Parameter:
-    """Every flag but a switch is taken as text, so that the model alone checks it, whichever way it came."""
-    types, described = kinds(model, name), about(model, name)
+    """The flag of one setting. It is taken as text unless it is a switch, so that only the settings model checks it."""
+    types = kinds(model, name)
+    described = about(model, name)
     is_list = str in types and float not in types and any(get_origin(kind) in (tuple, dict) for kind in types)
     is_switch = bool in types and str not in types
     option = typer.Option(
@@ -70,7 +72,7 @@ def _parameter(model: type[Options], name: str) -> inspect.Parameter:
 
 
 def with_flags(model: type[Options]) -> Callable[[Command], Command]:
-    """Stands in for a command's **settings."""
+    """Replaces a command's **settings by a flag for each of the model's settings."""
 
     def decorate(command: Command) -> Command:
         declared = [

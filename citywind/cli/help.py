@@ -21,7 +21,7 @@ _EXAMPLES = {
 
 
 class PlainCommand(TyperCommand):
-    """Typer's own help shows Python's types, which say nothing to a user of the command."""
+    """A command with our own help. Typer's shows Python's types, which mean nothing to a user of the command."""
 
     def collect_usage_pieces(self, ctx: Any) -> list[str]:
         arguments = [parameter for parameter in self.params if parameter.param_type_name == "argument"]

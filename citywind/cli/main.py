@@ -72,7 +72,7 @@ def build_app(chosen: str | None) -> typer.Typer:
 
 @contextmanager
 def _libraries_hushed() -> Iterator[None]:
-    """What matters to a user is said in our own warnings."""
+    """Hides the libraries' warnings and logs. What matters to a user is said in our own warnings."""
     if os.environ.get("CITYWIND_DEBUG"):
         yield
         return

@@ -40,7 +40,7 @@ def _print_warnings(console: Console, warnings: list[str]) -> None:
 
 
 def _plain(text: str) -> Text:
-    """A control character in a name could rewrite the screen."""
+    """The text without control characters, which could rewrite the screen."""
     return Text(re.sub(r"[\x00-\x1f\x7f-\x9f]", " ", text))
 
 
@@ -109,10 +109,8 @@ def print_findings(findings: "Findings", as_json: bool) -> None:
             continue
         # A screen has room for only a few of the columns of a wide table.
         rows = rows.filter(_NARROWED).dropna(axis=1, how="all") if len(rows.columns) > _MOST_COLUMNS else rows
-        most, table = (
-            5 if name == "series" else len(rows) if name in ("sites", "unmatched") else _MOST_ROWS,
-            Table(box=None, pad_edge=False, header_style="dim"),
-        )
+        most = 5 if name == "series" else len(rows) if name in ("sites", "unmatched") else _MOST_ROWS
+        table = Table(box=None, pad_edge=False, header_style="dim")
         for column in rows:
             table.add_column(Text(heading(column, findings.units)), justify="right", overflow="fold")
         for row in rows.head(most).itertuples(index=False):

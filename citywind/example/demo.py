@@ -32,7 +32,8 @@ def demo(out: str | Path = "citywind-demo", *, progress: bool | Listener = True)
     5.0
     """
     out = Path(out).expanduser()
-    town, unfinished = out / "town", out / WORK_FOLDER / "town"
+    town = out / "town"
+    unfinished = out / WORK_FOLDER / "town"
     if not (town / "city.toml").exists():
         check_writable(out, ["town"])
         shutil.rmtree(unfinished, ignore_errors=True)

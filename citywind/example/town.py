@@ -15,9 +15,14 @@ from citywind.errors import InputError
 from citywind.grid import Grid
 from citywind.store.polygons import Polygons, rasterize
 
-_CRS, _WEST, _SOUTH = "EPSG:27700", 400_000, 400_000
-_PIXEL, _FILE_PIXELS, _NODATA = 2.0, 2000, -9999.0
-_SIZE_STEP, _QUARTER = 250, 310  # m: what a town's size is a multiple of, and the spacing of its districts
+_CRS = "EPSG:27700"
+_WEST = 400_000
+_SOUTH = 400_000
+_PIXEL = 2.0
+_FILE_PIXELS = 2000
+_NODATA = -9999.0
+_SIZE_STEP = 250  # m: a town's size is a multiple of this
+_QUARTER = 310  # m between the centres of its districts
 _ROSE = """direction,frequency,speed (m/s)
 N,8,4.2
 NE,9,4.3
@@ -95,13 +100,16 @@ def _style_at(place: complex, remoteness: float, radius: float) -> _Style:
 
 def _lay_out(rng: np.random.Generator, size: int) -> tuple[np.ndarray, np.ndarray]:
     """The buildings and the woods. Places are in half-widths of the town, so that it has one plan at any size."""
-    middle, radius = complex(_WEST, _SOUTH) + size / 2 * (1 + 1j), size / 2
-    districts, woods = [], [_wood(rng, middle + radius * (-0.62 + 0.62j), 0.24 * radius)]
+    middle = complex(_WEST, _SOUTH) + size / 2 * (1 + 1j)
+    radius = size / 2
+    districts = []
+    woods = [_wood(rng, middle + radius * (-0.62 + 0.62j), 0.24 * radius)]
     steps = np.arange(-(radius // _QUARTER) - 3, radius // _QUARTER + 4)
     scatter = rng.uniform(-0.38, 0.38, (len(steps), len(steps), 2)) @ [1, 1j]
     centres = middle + _QUARTER * (steps + 1j * steps[:, None] + scatter)
     for row, col in itertools.product(range(2, len(steps) - 2), repeat=2):
-        centre, around = centres[row, col], centres[row - 2 : row + 3, col - 2 : col + 3]
+        centre = centres[row, col]
+        around = centres[row - 2 : row + 3, col - 2 : col + 3]
         place = (centre - middle) / radius
         style = _style_at(place, abs(place) * rng.uniform(0.9, 1.1), radius)
         if abs(place - (0.12 + 0.45j)) < 0.12:

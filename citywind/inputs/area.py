@@ -21,7 +21,7 @@ Placed = TypeVar("Placed", bound=Located)
 
 
 def crops_to_boundary(settings: Settings) -> bool:
-    """Local data are read whole, so that one reading serves every boundary."""
+    """Whether only the boundary's area is read. Local data are read whole, so one reading serves every boundary."""
     if not settings.boundary or settings.bounds:
         return False
     given = ((getattr(settings, role), suffixes) for role, suffixes in _ROLES.items())
@@ -59,12 +59,14 @@ class Area:
 
 
 def those_within(files: Sequence[Placed], bounds: Bounds, crs: str, assumed_crs: str) -> list[Placed]:
-    """Judged in each file's own CRS, as a file of half the world has no bounds in ours."""
+    """The files that reach `bounds`. Each is judged in its own CRS, since one of half the world has no bounds in
+    ours.
+    """
     return [file for file in files if _reaches(file.bounds, reproject_bounds(bounds, crs, file.crs or assumed_crs))]
 
 
 def _reaches(extent: Bounds, wanted: Bounds) -> bool:
-    """The longitudes of a file that lies across the date line run past 180."""
+    """Whether the two boxes overlap. The longitudes of a file that lies across the date line run past 180."""
     west, south, east, north = wanted
     return bool(
         overlap(extent, wanted) or (180 < extent[2] <= 360 and overlap(extent, (west + 360, south, east + 360, north)))

@@ -83,7 +83,8 @@ def read_conditions(settings: Settings, cells: Grid, assumed_crs: str) -> Condit
         from citywind.inputs.land.cover import read_fractions
         from citywind.inputs.surface.rasters import find_rasters
 
-        rasters, with_fetch = find_rasters(settings.land_cover, "land_cover"), cells.padded(fetch_margin(cells))
+        rasters = find_rasters(settings.land_cover, "land_cover")
+        with_fetch = cells.padded(fetch_margin(cells))
         land_cover = read_fractions(settings.land_cover, rasters, settings.land_classes, with_fetch, assumed_crs, notes)
     if settings.boundary or settings.bounds:
         from citywind.inputs.footprints.boundary import read_boundary

@@ -99,7 +99,8 @@ def whereabouts(bounds: Bounds, crs: str) -> str:
 
 def _local_axes(x: float, y: float, crs: str) -> list[tuple[float, float]]:
     """The true bearing and ground length of one unit along x, and along y."""
-    start, globe = lonlat(x, y, crs), pyproj.Geod(ellps="WGS84")
+    start = lonlat(x, y, crs)
+    globe = pyproj.Geod(ellps="WGS84")
     steps = [globe.inv(*start, *lonlat(x + east, y + north, crs)) for east, north in ((100, 0), (0, 100))]
     return [(bearing, length / 100) for bearing, _, length in steps]
 

@@ -24,8 +24,10 @@ def read_demand(source: str, zone: Any, order: DateOrder | None, notes: Notes) -
     """The mean kW in each hour. Stamps with no zone of their own are in `zone`."""
     file = find_files(source, TABLE_SUFFIXES, "load")[0]
     layout = find_layout(file, _LOAD, "the columns time and load (kW)")
-    column, table = layout.required(_LOAD, "loads"), layout.read()
-    load, seconds = table.numbers(column), read_times(table, order)
+    column = layout.required(_LOAD, "loads")
+    table = layout.read()
+    load = table.numbers(column)
+    seconds = read_times(table, order)
     if (load < 0).any():
         raise table.fault(column, load < 0, "is negative. Give the building's use, without what it exports.")
     if not (np.isfinite(load) & (np.abs(seconds) > 1e7)).any():

@@ -77,7 +77,7 @@ class File:
         return f"/vsigzip/{path}" if self.name.lower().endswith(".gz") else path
 
     def has_suffix(self, *suffixes: str) -> bool:
-        """With or without a last .gz."""
+        """Whether its name has one of the suffixes, with or without a last .gz."""
         name = self.name.lower()
         return name.endswith(suffixes) or name.removesuffix(".gz").endswith(suffixes)
 
@@ -108,14 +108,16 @@ class File:
 
 
 class _CutShortError(Exception):
-    """Not an EOFError, which libraries take for their own."""
+    """A compressed file ends early. It is no EOFError, because libraries would catch that as their own."""
 
 
 class _Inflating(io.RawIOBase):
     """A gzip stream that stops at the limits of a zip. Its true size is known only by reading it."""
 
     def __init__(self, packed: IO[bytes], file: File) -> None:
-        self.packed, self.file, self.plain = packed, file, gzip.GzipFile(fileobj=packed)
+        self.packed = packed
+        self.file = file
+        self.plain = gzip.GzipFile(fileobj=packed)
 
     def readable(self) -> bool:
         return True
@@ -144,7 +146,7 @@ def _is_bomb(expanded: int, packed: int) -> bool:
 
 
 def require_within_limits(file: File) -> None:
-    """For a gzipped file that a library will unpack by itself."""
+    """Refuses a gzipped file that expands too far, before a library unpacks it."""
     if file.name.lower().endswith(".gz"):
         with file.open() as stream:
             while stream.read(2**22):
@@ -205,7 +207,8 @@ def _listed(source: str, suffixes: tuple[str, ...]) -> list[str]:
 
 def named_files(source: str, suffixes: tuple[str, ...]) -> list[File]:
     """What `source` names, with zips still whole."""
-    readable, files = tuple({*suffixes} & {*_REMOTE_SUFFIXES}), []
+    readable = tuple({*suffixes} & {*_REMOTE_SUFFIXES})
+    files = []
     for entry in _listed(source, suffixes):
         if readable and is_s3(entry) and ("*" in entry or not remote_file(entry).name.lower().endswith(readable)):
             found = map(remote_file, retried(entry, partial(matching_objects, entry)))
@@ -226,7 +229,8 @@ def _unzipped(file: File) -> Iterator[File]:
         raise InputError(f"{file} lies more than {_DEEPEST_ZIP} zips deep. Unzip the outer one.")
     with file.open() as stream, zipfile.ZipFile(stream) as archive:
         entries = [entry for entry in archive.infolist() if not entry.is_dir()]
-    expanded, packed = sum(entry.file_size for entry in entries), sum(entry.compress_size for entry in entries)
+    expanded = sum(entry.file_size for entry in entries)
+    packed = sum(entry.compress_size for entry in entries)
     if len(entries) > MOST_ZIP_MEMBERS or _is_bomb(expanded, packed):
         raise InputError(
             f"{file} expands to {expanded / 1e9:,.1f} GB in {len(entries):,} files, past the limit of "

@@ -88,7 +88,8 @@ def refuse_sprawl(boxes: np.ndarray, names: Sequence[object], notes: Notes) -> N
 
 def refuse_oversize(cells: Grid, pixel: float, sectors: int) -> None:
     """Raises an InputError if the city has too many pixels, of `pixel` m, or too many cells."""
-    pixels, values = area(cells.bounds) / pixel**2, cells.rows * cells.cols * sectors
+    pixels = area(cells.bounds) / pixel**2
+    values = cells.rows * cells.cols * sectors
     if pixels > MOST_PIXELS:
         raise InputError(
             Message(

@@ -35,7 +35,8 @@ def _sources(file: File) -> list[tuple[str, bool]]:
 
 def local_sources(file: File) -> list[Path]:
     """What a local VRT is made of. A file that stands for anything but local files is refused."""
-    start, found = file.start(_SNIFFED), []
+    start = file.start(_SNIFFED)
+    found = []
     if _SERVICE.search(start) and start.lstrip(b"\xef\xbb\xbf \t\r\n")[:1] in (b"<", b"{"):
         raise InputError(f"{file} holds no data, but points at other files or a web service. Save the layer itself.")
     for text, is_relative in _sources(file) if b"<VRTDataset" in start else []:
@@ -77,7 +78,7 @@ def _with_companions(path: Path, seen: set[Path]) -> None:
 
 
 def _version_of_part(url: str) -> Version:
-    """A VRT may name a tile that is gone. That matters only if the tile is read."""
+    """The version of one tile of a VRT. A tile that is gone is no error until it is read."""
     try:
         return version_of(url)
     except RefusedError:

@@ -15,7 +15,8 @@ from citywind.inputs.tables.headers import first_lines, split_cells
 from citywind.inputs.units import words
 
 _ID = r"^((building|osm) )?(id|ids|toid|identifier)$|^buildings?$"
-_X, _Y = r"^(x|easting|east|lon|lng|long|longitude)\b", r"^(y|northing|north|lat|latitude)\b"
+_X = r"^(x|easting|east|lon|lng|long|longitude)\b"
+_Y = r"^(y|northing|north|lat|latitude)\b"
 _NAME = r"^((site|building) )?name$|^(site|address|label)$"
 _TITLE_LINES = 20
 
@@ -34,7 +35,9 @@ def _separator(line: str) -> str:
 
 
 def _table(file: File) -> Table:
-    """A bare list of ids has no header, and may have no number in it. So the header is known by its names alone."""
+    """The file's table. A bare list of ids has no header and may hold no number, so a header is known only by its
+    names.
+    """
     lines = first_lines(file)
     for position, line in enumerate(lines[:_TITLE_LINES]):
         separator = _separator(line)

@@ -37,7 +37,8 @@ from citywind.notices.notes import Notes
 from citywind.physics.constants import FETCH
 from citywind.settings.run import Settings, has_lidar
 
-_VERGE, _SMALLEST_SIDE = 6.0, 250.0  # m
+_VERGE = 6.0  # m
+_SMALLEST_SIDE = 250.0  # m
 COARSEST_PIXEL = 5.0  # m; at this size a house is two pixels wide
 _POLYGON_ROLES: tuple[Role, ...] = ("footprints", "woodland", "planned")
 
@@ -64,7 +65,8 @@ def _mosaic(
     mosaic = Mosaic.of(
         rasters, assumed_crs, crs, is_height=True, unit=unit, is_above_ground=role in ("heights", "canopy")
     )
-    finest, coarsest = min(mosaic.pixel_sizes), max(mosaic.pixel_sizes)
+    finest = min(mosaic.pixel_sizes)
+    coarsest = max(mosaic.pixel_sizes)
     if role in ("dsm", "heights") and coarsest > 1.02 * COARSEST_PIXEL:
         raise InputError(
             f"{mosaic.pieces[-1].raster.file} has pixels of {coarsest:.3g} m, too coarse to show buildings. Give LiDAR "
@@ -194,7 +196,7 @@ def _city_bounds(extents: dict[str, Bounds], main: str, crs: str, settings: Sett
 
 
 def _with_verge(bounds: Bounds) -> Bounds:
-    """Footprints tell of the ground for half a street around them, and a few of them for a small neighbourhood."""
+    """The bounds with a margin of half a street. A few footprints get at least a small neighbourhood."""
     west, south, east, north = bounds
     across, up = (max(_VERGE, (_SMALLEST_SIDE - side) / 2) for side in (east - west, north - south))
     return west - across, south - up, east + across, north + up
@@ -202,7 +204,8 @@ def _with_verge(bounds: Bounds) -> Bounds:
 
 def survey_city(settings: Settings) -> Survey:
     """Finds and checks the surface and the polygons, and lays out the cells. It reads only samples."""
-    notes, sources = Notes(), settings.model_dump()
+    notes = Notes()
+    sources = settings.model_dump()
     rasters = {role: find_rasters(sources[role], role) for role in ("dsm", "heights", "dtm", "canopy") if sources[role]}
     points = find_points(settings.points) if settings.points else []
     layers = {

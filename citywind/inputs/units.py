@@ -90,7 +90,8 @@ def value_after(label: str, lines: list[str], unit: str) -> float | None:
     """The number that follows a label in the lines above a table, in m or in m/s as `unit` says."""
     for line in lines:
         if found := re.search(rf"(?i)(?:{label})([^\d\n]{{0,24}})(\d+(?:[.,]\d+)?)([^\d\n]{{0,16}})", line):
-            value, around = np.array(float(found[2].replace(",", "."))), f"{found[1]} {found[3]}"
+            value = np.array(float(found[2].replace(",", ".")))
+            around = f"{found[1]} {found[3]}"
             if unit == "m/s":
                 return float(in_metres_per_second(value, speed_unit_in(around) or "m/s"))
             return float(value * (length_unit_in(around) or 1))

@@ -46,7 +46,7 @@ class Maps:
 
 
 def joined_maps(blocks: list[Maps], fetch_grid: Grid) -> Maps:
-    """Empties the blocks as it goes, so that nothing is held twice."""
+    """Joins the blocks' maps. It empties each block as it goes, so that nothing is held twice."""
     weighted, by_sector = (
         {name: np.concatenate([block_maps.pop(name) for block_maps in layers], axis=-1) for name in list(layers[0])}
         for layers in ([block.weighted for block in blocks], [block.by_sector for block in blocks])
@@ -100,7 +100,9 @@ def draw_maps(
     turbulence: str | None,
 ) -> Maps:
     """The maps of one block. `wind` has the cells that `is_mapped` marks, and T.I. by any `turbulence`."""
-    rose, exposure, form = wind.city.rose, wind.city.exposure(wind.cells), city.local.form
+    rose = wind.city.rose
+    exposure = wind.city.exposure(wind.cells)
+    form = city.local.form
 
     def mapped(values: np.ndarray) -> np.ndarray:
         return np.broadcast_to(values, city.is_extended.shape)[is_mapped]
@@ -114,7 +116,8 @@ def draw_maps(
         if settings.hub_height is None
         else np.full(len(wind.cells), settings.hub_height)
     )
-    speed, intensity = wind.speeds(hub), wind.intensities(hub)
+    speed = wind.speeds(hub)
+    intensity = wind.intensities(hub)
     excess = {time: excess_energy(intensity, time, gust_curve) for time in sorted({1.0, *settings.response_times})}
     directional = {
         "wind_speed": speed,

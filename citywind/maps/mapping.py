@@ -43,7 +43,10 @@ class _Job:
 
 
 def _map_block(job: _Job, block: Grid) -> Maps:
-    model, settings, cells, land_cover = job.model, job.settings, job.measured.cells, job.inputs.land_cover
+    model = job.model
+    settings = job.settings
+    cells = job.measured.cells
+    land_cover = job.inputs.land_cover
     is_mapped = job.is_mapped[block.slices_in(cells)]
     sums = model.city.surface.cell_sums(block.padded(fetch_margin(cells)), FRONTAL_AREA + settings.sectors)
     edges = edges_of(block, job.measured, land_cover, settings)
@@ -64,12 +67,14 @@ def _read_dtm(settings: Settings, assumed_crs: str, window: Grid) -> np.ndarray:
     from citywind.inputs.surface.mosaic import Mosaic
     from citywind.inputs.surface.rasters import find_rasters
 
-    rasters, unit = find_rasters(str(settings.dtm), "dtm"), HEIGHT_UNITS.get(settings.height_unit)
+    rasters = find_rasters(str(settings.dtm), "dtm")
+    unit = HEIGHT_UNITS.get(settings.height_unit)
     return Mosaic.of(rasters, assumed_crs, window.crs, is_height=True, unit=unit).read(window, bilinear=True)
 
 
 def _new_model(cells: Grid, conditions: Conditions, cache: Cache, folder: Path) -> WindModel:
-    settings, kind = cache.settings, model_class(cache.settings.model)
+    settings = cache.settings
+    kind = model_class(cache.settings.model)
     city = City(
         Profiles(folder, cells),
         cache.tiles(cells),
@@ -94,7 +99,9 @@ def map_wind(
     measured: MeasuredCity, conditions: Conditions, cache: Cache, folder: Path, runner: Runner
 ) -> tuple[WindModel, Maps]:
     """The run's wind model, whose files are now in `folder`, and its maps."""
-    cells, settings, has_data = measured.cells, cache.settings, measured.valid_area > 0
+    cells = measured.cells
+    settings = cache.settings
+    has_data = measured.valid_area > 0
     is_mapped = has_data & (conditions.boundary.cells if conditions.boundary else True)
     if not is_mapped.any():
         raise InputError(
@@ -111,10 +118,8 @@ def map_wind(
     read_terrain = partial(_read_dtm, settings, measured.assumed_crs) if settings.dtm else None
     inputs = RunInputs(conditions.climate, land_cover, read_terrain, measured.notes)
 
-    model, blocks = (
-        _new_model(cells, conditions, cache, folder),
-        blocks_with_data(cells, has_data, settings.sectors),
-    )
+    model = _new_model(cells, conditions, cache, folder)
+    blocks = blocks_with_data(cells, has_data, settings.sectors)
     model.city.profiles.create(blocks, settings.sectors)
     if conditions.climate.record:
         save_record(folder, conditions.climate.record)

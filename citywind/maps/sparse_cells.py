@@ -15,7 +15,7 @@ MOST_HELD_WHOLE = 1_000_000  # cells
 
 @dataclass(frozen=True)
 class SparseCells:
-    """Values have the cell as their last axis. Laid out, they are NaN elsewhere."""
+    """Some cells of a grid. Their values have the cell as their last axis, and are NaN elsewhere once laid out."""
 
     grid: Grid
     cells: np.ndarray  # flat indices
@@ -28,19 +28,21 @@ class SparseCells:
 
     @cached_property
     def _pieces(self) -> list[tuple["SparseCells", np.ndarray]]:
-        (rows, cols), found = np.divmod(self.cells, self.grid.cols), []
+        rows, cols = np.divmod(self.cells, self.grid.cols)
+        found = []
         for (down, across), members in pd.Series(rows).groupby([rows // PIECE, cols // PIECE]).indices.items():
             piece = self.grid.tile_at(down * PIECE, across * PIECE, PIECE)
             found.append((SparseCells(piece, rows[members] % PIECE * piece.cols + cols[members] % PIECE), members))
         return found
 
     def pieces(self, values: np.ndarray) -> Iterator[tuple[Grid, np.ndarray]]:
-        """Only the squares of the grid that hold any."""
+        """The values laid out a square at a time, leaving out squares that hold none."""
         return ((piece.grid, piece.whole(values[..., members])) for piece, members in self._pieces)
 
     def merged(self, values: np.ndarray, side: int) -> np.ndarray:
         """Values of (band, cell) as means over squares of `side` cells."""
-        coarse, (rows, cols) = self.grid.with_pixel(side * self.grid.pixel), np.divmod(self.cells, self.grid.cols)
+        coarse = self.grid.with_pixel(side * self.grid.pixel)
+        rows, cols = np.divmod(self.cells, self.grid.cols)
         squares, members = np.unique(rows // side * coarse.cols + cols // side, return_inverse=True)
         return SparseCells(coarse, squares).whole(
             np.array([np.bincount(members, band) for band in values]) / np.bincount(members)

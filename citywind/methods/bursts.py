@@ -14,13 +14,15 @@ from citywind.physics.gusts import BURST_SECONDS, burst_statistics
 
 LEAST_COVERAGE = 0.9
 _SPIKE_WINDOW = 7  # samples: finds spikes of up to three in a row
-_SPIKE_DEVIATIONS, _SMALLEST_SPIKE = 6.0, 3.0  # robust standard deviations, and m/s
+_SPIKE_DEVIATIONS = 6.0  # robust standard deviations
+_SMALLEST_SPIKE = 3.0  # m/s
 _CLOCK_SLACK = 1e-4  # s
 
 
 def _bursts(stream: Iterable[Samples]) -> Iterator[tuple[float, Samples]]:
     """Each burst's start and samples. Bursts follow on from the first sample, and start afresh after a long gap."""
-    start, held = None, np.empty((3, 0))
+    start = None
+    held = np.empty((3, 0))
     for samples in stream:
         held = np.concatenate([held, samples], axis=1)
         while held.shape[1]:
@@ -29,7 +31,8 @@ def _bursts(stream: Iterable[Samples]) -> Iterator[tuple[float, Samples]]:
             if end == held.shape[1]:
                 break
             yield start, Samples(*held[:, :end])
-            start, held = start + BURST_SECONDS, held[:, end:]
+            start = start + BURST_SECONDS
+            held = held[:, end:]
     if start is not None and held.shape[1]:
         yield start, Samples(*held)
 
@@ -54,7 +57,10 @@ def _each_second(start: float, samples: Samples) -> tuple[np.ndarray, np.ndarray
 
 def burst_table(stream: Iterable[Samples], response_times: Sequence[int], notes: Notes) -> pd.DataFrame:
     """A row per burst: its start in seconds, its speed, and T.I. and EEC at each response time, of which 1 is first."""
-    rows, spikes, short, slowest = [], 0, 0, 1.0
+    rows = []
+    spikes = 0
+    short = 0
+    slowest = 1.0
     for start, samples in _bursts(stream):
         u, v, found = _each_second(start, samples)
         step = max(float(np.median(np.diff(samples.times))), 1.0) if len(samples.times) >= 10 else 1.0

@@ -57,7 +57,8 @@ def turbulence_bins(bursts: pd.DataFrame) -> pd.DataFrame:
     """The bursts' means and their power in W/m², by class of T.I."""
     rows = []
     for lowest, group in _binned(bursts, 1):
-        steady, gusty = _power(group, 0), _power(group, group["excess_energy_1s"])
+        steady = _power(group, 0)
+        gusty = _power(group, group["excess_energy_1s"])
         means = group[["wind_speed", "turbulence_intensity_1s", "excess_energy_1s"]].mean()
         rows.append(
             (_bin_name(lowest), len(group), len(group) / len(bursts), *means, gusty, 100 * (gusty / steady - 1))
@@ -81,7 +82,8 @@ def _percentage_error(predicted: Any, observed: pd.Series) -> float:
 
 def power_models(bursts: pd.DataFrame, curve: GustCurve) -> pd.DataFrame:
     """Ways to get the 1 s power from 10-minute statistics, each against the measured one."""
-    intensity, measured = bursts["turbulence_intensity_1s"], bursts["excess_energy_1s"]
+    intensity = bursts["turbulence_intensity_1s"]
+    measured = bursts["excess_energy_1s"]
     models = {
         "10-minute mean alone": 0 * measured,
         "mean of its T.I. bin": _binned(bursts, 1)["excess_energy_1s"].transform("mean"),

@@ -72,7 +72,8 @@ def gusts(*records: str | Path, progress: bool | Listener = True, **settings: An
     >>> gusts("data/sonic.csv")["burst_count"]  # half an hour
     3
     """
-    options, notes = checked(GustOptions, settings), Notes()
+    options = checked(GustOptions, settings)
+    notes = Notes()
     if any(time % 1 for time in options.response_times):
         raise InputError(Message("The record is averaged to 1 Hz, so {--response-times} must be whole seconds."))
     if options.out:
@@ -91,7 +92,8 @@ def gusts(*records: str | Path, progress: bool | Listener = True, **settings: An
     if len(bursts) < _BURSTS_TO_TRUST:
         notes.warn(Code.FEW_BURSTS)
 
-    curve, sweep = fit_gust_curve(bursts), response_sweep(bursts, times)
+    curve = fit_gust_curve(bursts)
+    sweep = response_sweep(bursts, times)
     values = {
         "burst_count": len(bursts),
         "wind_speed": bursts["wind_speed"].mean(),

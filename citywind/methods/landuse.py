@@ -112,11 +112,13 @@ def landuse(**settings: Any) -> Findings:
     >>> print(f"{landuse(wind=5, fractions='grass', hub_height=10)['wind_speed']:.2f}")
     5.00
     """
-    options, notes = checked(LandUseOptions, settings), Notes()
+    options = checked(LandUseOptions, settings)
+    notes = Notes()
     _check(options)
     grid, assumed, fractions = read_map(options, options.land_cover, notes) if options.land_cover else (None, None, {})
     regional, rose, _ = read_regional_wind(options, grid, assumed, notes)
-    shape, curve = weibull_shapes(rose, 1, 0.0, options.weibull_k, notes)[0], read_turbine(options.turbine, notes)
+    shape = weibull_shapes(rose, 1, 0.0, options.weibull_k, notes)[0]
+    curve = read_turbine(options.turbine, notes)
     if grid is None or assumed is None:
         values, tables = _one_site(
             Case(options, dict(options.fractions or {}), float(regional), shape, curve, LAND_CLASSES)

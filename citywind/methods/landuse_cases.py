@@ -50,7 +50,9 @@ class Case:
 
 
 def sensitivity(case: Case, turbines: dict[str, Values]) -> pd.DataFrame:
-    """The report's four runs. It tried another wind database; here that is a tenth more wind, and a tenth less."""
+    """How the result changes under the Met Office's other assumptions. A tenth more and less wind stands for its
+    other database.
+    """
     runs = {
         "as given": case,
         "wind 10% stronger": replace(case, regional_speed=1.1 * case.regional_speed),

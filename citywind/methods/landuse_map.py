@@ -28,13 +28,13 @@ _MOST_CELLS = 2e6
 
 
 def _environment_shares(case: Case) -> dict[str, Values]:
-    """A cell's households live on its built-up land, or in open country if it has none."""
+    """The share of each cell's households in each environment. They live on built-up land, if the cell has any."""
     built = sum(case.fractions[name] for name in BUILT_CLASSES)
     return {"grass": 1.0 * (built == 0), **{name: ratio(case.fractions[name], built) for name in BUILT_CLASSES}}
 
 
 def _households(case: Case, people: np.ndarray | None, notes: Notes) -> Values:
-    """Per cell. If their number is unknown, every cell counts alike."""
+    """The households in each cell. If their number is unknown, every cell counts as one."""
     if people is not None:
         if not people.any():
             raise InputError(
@@ -53,8 +53,10 @@ def many_cells(
     case: Case, people: np.ndarray | None, notes: Notes
 ) -> tuple[dict[str, Any], dict[str, pd.DataFrame], dict[str, np.ndarray]]:
     """A map's figures, its tables and its layers by name. `people` is the number in each cell."""
-    options, rated = case.options, case.curve.rated_power
-    shares, total = _environment_shares(case), _households(case, people, notes)
+    options = case.options
+    rated = case.curve.rated_power
+    shares = _environment_shares(case)
+    total = _households(case, people, notes)
     homes = {site: share * total for site, share in shares.items()}
     notes.assume(Code.CELL_IS_BUILT_LAND)
     speeds, energies = ({site: measure(site) for site in _ENVIRONMENTS} for measure in (case.speed, case.energy))

@@ -30,7 +30,8 @@ from citywind.settings.signatures import takes
 Fit = Callable[[np.ndarray, np.ndarray], tuple[float, float]]
 _METHODS: dict[str, Fit] = {"variance-ratio": variance_ratio, "linear": linear_regression}
 _LEAST_COVERAGE = 0.9
-_FEWEST_PAIRS, _FEWEST_IN_SECTOR = 50, 20
+_FEWEST_PAIRS = 50
+_FEWEST_IN_SECTOR = 20
 _FOLDS = 6
 _DAY = 86_400
 _OWN_HEADER = "time,long_term_wind_speed"
@@ -68,7 +69,7 @@ def _predict(rows: pd.DataFrame, lines: np.ndarray) -> np.ndarray:
 
 
 def _cross_validated(pairs: pd.DataFrame, fit: Fit, sectors: int) -> dict[str, float]:
-    """Whole stretches of time are held out, because neighbouring hours are alike and would flatter the error."""
+    """The errors on held-out stretches of time. Single hours would flatter the fit, as neighbouring hours are alike."""
     folds = np.arange(len(pairs)) * _FOLDS // len(pairs)
     errors = [
         _predict(pairs[folds == fold], _lines(pairs[folds != fold], fit, sectors))
@@ -104,7 +105,8 @@ def _read_pair(site: str, reference: str, options: McpOptions, notes: Notes) -> 
     site_reading = Reading(options.speed_column, options.direction_column, options.wind_unit, **shared)
     columns = options.reference_speed_column, options.reference_direction_column
     other = Reading(*columns, lonlat=options.reference_at, setting_prefix="reference_", **shared)
-    short, long = read_record(site, site_reading), read_record(reference, other)
+    short = read_record(site, site_reading)
+    long = read_record(reference, other)
     if short.utc_offset is not None and long.utc_offset is not None and short.times is not None:
         short = replace(short, times=short.times + 3600 * (long.utc_offset - short.utc_offset))
     return short, long
@@ -135,10 +137,13 @@ def mcp(site: str | Path, reference: str | Path, **settings: Any) -> Findings:
     >>> mcp("data/mast.csv", "data/station.csv", sectors=4)["shared_days"]
     300.0
     """
-    options, notes, sources = checked(McpOptions, settings), Notes(), (str(site), str(reference))
+    options = checked(McpOptions, settings)
+    notes = Notes()
+    sources = (str(site), str(reference))
     if options.out:
         _check_destination(Path(options.out).expanduser())
-    records, count = _read_pair(*sources, options, notes), options.sectors
+    records = _read_pair(*sources, options, notes)
+    count = options.sectors
     steps = [_time_step(record, source) for record, source in zip(records, sources, strict=True)]
     step = max(steps)
     short, long = (_averaged(record, record_step, step) for record, record_step in zip(records, steps, strict=True))
@@ -164,7 +169,8 @@ def mcp(site: str | Path, reference: str | Path, **settings: Any) -> Findings:
         }
         for name, fit in _METHODS.items()
     )
-    chosen, correlation = methods.set_index("method").loc[options.method], pairs["site"].corr(pairs["reference"])
+    chosen = methods.set_index("method").loc[options.method]
+    correlation = pairs["site"].corr(pairs["reference"])
     height = options.wind_height or records[0].height
     values = {
         "method": options.method,

@@ -7,7 +7,8 @@ from citywind.outputs.findings import Findings
 from citywind.physics.energy import annual_energy
 from citywind.physics.siting import shortest_mast
 
-_REFERENCE_WIND, _RAYLEIGH = 5.0, 2.0  # at which small turbines are compared: a mean in m/s, and its Weibull shape
+_REFERENCE_WIND = 5.0  # m/s: the mean wind at which small turbines are compared
+_RAYLEIGH = 2.0  # its Weibull shape
 _UNITS = {"rotor_diameter": "m", "rated_power": "kW", "shortest_mast": "m", "reference_energy": "kWh"}
 
 

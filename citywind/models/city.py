@@ -23,7 +23,7 @@ from citywind.store.terrain import Terrain
 
 
 class ModelOptions(NamedTuple):
-    """These have the meanings of the settings with the same names."""
+    """The settings that models use. They have the meanings of the settings with the same names."""
 
     roughness: str
     turbulence: str | None
@@ -47,7 +47,9 @@ class ModelOptions(NamedTuple):
 
 @dataclass(frozen=True)
 class City:
-    """It holds paths and no large array, so that it can be sent to a task. A finished run has no `cache`."""
+    """A measured city. It holds paths and no large array, so it can be sent to a task. A finished run has no
+    `cache`.
+    """
 
     profiles: Profiles
     surface: SurfaceTiles
@@ -64,7 +66,7 @@ class City:
         return self.profiles.cells
 
     def exposure(self, cells: Values, method: str | None = None) -> Exposure:
-        """Of cells by flat index, by the run's roughness method unless another is named."""
+        """The exposure of cells, given by flat index, by the run's roughness method unless another is named."""
         return self.profiles.exposure(cells, method or self.options.roughness)
 
     def is_sheltered(self, x: np.ndarray, y: np.ndarray, heights: np.ndarray, masts: Values) -> np.ndarray:

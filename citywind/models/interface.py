@@ -82,11 +82,11 @@ class CellWind(ABC):
 
     @abstractmethod
     def speeds(self, heights: np.ndarray) -> np.ndarray:
-        """As (cell, sector), at one height for each cell."""
+        """The mean speeds as (cell, sector), at one height for each cell."""
 
     @abstractmethod
     def intensities(self, heights: np.ndarray, turbulence: str | None = None) -> np.ndarray:
-        """As (cell, sector), by the run's turbulence model unless another is named."""
+        """The T.I. as (cell, sector), by the run's turbulence model unless another is named."""
 
     def select(self, positions: np.ndarray) -> Self:
         """Some of the cells, which may repeat."""
@@ -103,12 +103,12 @@ class LocalWind(ABC):
 
     @abstractmethod
     def at(self, hubs: Hubs, roughness: str | None = None, turbulence: str | None = None) -> HubWind:
-        """By the run's roughness method and turbulence model, unless others are named."""
+        """The wind at the hubs, by the run's roughness method and turbulence model unless others are named."""
 
 
 @dataclass(frozen=True)
 class WindModel(ABC):
-    """One model of one city. It is sent to tasks, so what it works out goes on disk."""
+    """One model of one city. It is sent to tasks, so it keeps what it works out on disk."""
 
     city: City
 
@@ -131,16 +131,16 @@ class WindModel(ABC):
         """Any work on the whole city that must come before any question. Its files go in the city's `folder`."""
 
     def regional_wind(self, inputs: RunInputs, block: Grid) -> np.ndarray:
-        """At 10 m over open, level country, as (row, col, sector), for a block of the cells."""
+        """The wind at 10 m over open, level country, as (row, col, sector), for a block of the cells."""
         return inputs.climate.regional_speed[block.slices_in(self.city.cells)][..., None] * inputs.climate.speed_share
 
     @abstractmethod
     def cell_wind(self, inputs: RunInputs, block: Grid, is_mapped: np.ndarray) -> CellWind:
-        """For the cells of a block that `is_mapped` marks. Their profiles are already stored."""
+        """The wind over those cells of a block that `is_mapped` marks. Their profiles are already stored."""
 
     @abstractmethod
     def local_wind(self, bounds: Bounds) -> LocalWind:
-        """For questions at any points within `bounds`."""
+        """The model, made ready for questions at any points within `bounds`."""
 
     def roof_window(self, tile: Grid) -> Grid:
         """The pixels that `roof_wind` needs for a tile."""

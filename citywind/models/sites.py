@@ -42,9 +42,11 @@ def roof_support(
 ) -> tuple[bool, int]:
     """Whether the pixel is borne out by its neighbours on the same roof, and the lowest of them."""
     height = lowest = numba.int64(heights_2cm[row, col])
-    is_on_line, is_on_cliff = False, False
+    is_on_line = False
+    is_on_cliff = False
     for line in range(4):
-        distance, level = run * (1.0 if line < 2 else 1.4142), 0
+        distance = run * (1.0 if line < 2 else 1.4142)
+        level = 0
         for side in (-reach, reach):
             near = row + side * _NEIGHBOURS[line, 0], col + side * _NEIGHBOURS[line, 1]
             if labels[near] == labels[row, col] and classes[near] == BUILDING:
@@ -64,5 +66,7 @@ def rows_with_a_site(sites: np.ndarray) -> np.ndarray:
 
 def hubs_on(buildings: BuildingLabels, sites: np.ndarray, roofs: np.ndarray, masts: np.ndarray) -> Hubs:
     """A hub at each row of `sites`, on roofs and masts of these heights in m."""
-    window, rows, cols = buildings.window, sites["row"], sites["col"]
+    window = buildings.window
+    rows = sites["row"]
+    cols = sites["col"]
     return Hubs(window.x[cols], window.y[rows], buildings.surface.terrain[rows, cols], roofs, roofs + masts)

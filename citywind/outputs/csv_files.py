@@ -8,7 +8,7 @@ import pandas as pd
 
 
 def write_csv(path: Path, table: pd.DataFrame, digits: int = 7) -> None:
-    """Text that a spreadsheet would run as a formula gets a leading apostrophe."""
+    """Writes a table. Text that a spreadsheet would run as a formula gets a leading apostrophe."""
     texts = [name for name in table if not pd.api.types.is_numeric_dtype(table[name])]
     safe = table.assign(
         **{name: table[name].astype("string").str.replace(r"^([=+\-@\t\r])", r"'\1", regex=True) for name in texts}
@@ -19,6 +19,6 @@ def write_csv(path: Path, table: pd.DataFrame, digits: int = 7) -> None:
 
 
 def read_own_csv(source: Path | io.BytesIO, texts: Sequence[str]) -> pd.DataFrame:
-    """With the `texts` as they were before `write_csv`."""
+    """Reads what `write_csv` wrote. The columns `texts` stay text, and lose that apostrophe."""
     table = pd.read_csv(source, dtype=dict.fromkeys(texts, "string"), keep_default_na=False, na_values=[""])
     return table.assign(**{name: table[name].str.replace(r"^'([=+\-@\t\r])", r"\1", regex=True) for name in texts})

@@ -164,7 +164,8 @@ def atomic_write(out: Path, command: str = "run") -> Iterator[Draft]:
     out = out.expanduser().absolute()
     check_writable(out, command=command)
     work = out / WORK_FOLDER
-    draft, lock = Draft(out, work / "draft", work / "scratch", command), FileLock(work / "lock", timeout=0)
+    draft = Draft(out, work / "draft", work / "scratch", command)
+    lock = FileLock(work / "lock", timeout=0)
 
     def tidy() -> None:
         shutil.rmtree(draft.scratch, ignore_errors=True)

@@ -122,7 +122,8 @@ def _count_figures(roofs: "Roofs", settings: Settings) -> CountFigures:
 
 def _typical_profiles(maps: Maps, rose: WindRose) -> TypicalProfiles:
     """Speed over the lowest, the median and the tallest built cell, and each model's turbulence over the median one."""
-    canopy, is_built = maps.weighted["effective_height"].ravel(), maps.weighted["plan_area_density"].ravel() >= SPARSEST
+    canopy = maps.weighted["effective_height"].ravel()
+    is_built = maps.weighted["plan_area_density"].ravel() >= SPARSEST
     cells = np.flatnonzero(is_built if is_built.any() else np.isfinite(canopy))
     cells = cells[np.argsort(canopy[cells], kind="stable")]
     median = cells[len(cells) // 2]
@@ -144,7 +145,7 @@ def _typical_profiles(maps: Maps, rose: WindRose) -> TypicalProfiles:
 
 
 def _with_absolute_paths(settings: Settings) -> Settings:
-    """Such paths still say what was read when the folder is opened from elsewhere."""
+    """The settings with absolute paths, which still name the inputs when the folder is opened from elsewhere."""
     values = {}
     for name, value in settings:
         if about(Settings, name)["path"] and isinstance(value, str):
@@ -157,7 +158,8 @@ def summarise(
     model: WindModel, maps: Maps, roofs: "Roofs | None", conditions: Conditions, settings: Settings, notes: Notes
 ) -> RunSummary:
     """The run's summary. It adds to `notes` what only the finished maps and roofs can show."""
-    city, climate = model.city, conditions.climate
+    city = model.city
+    climate = conditions.climate
     map_figures = _map_figures(maps, notes)
     if roofs:
         _note_buildings(roofs, notes)

@@ -153,7 +153,8 @@ class RunSummary:
     @classmethod
     def from_json(cls, stored: Mapping[str, Any]) -> Self:
         """From a summary.json of the present format."""
-        headline, model = stored["headline"], stored["model"]
+        headline = stored["headline"]
+        model = stored["model"]
         return cls(
             maps=_figures(MapFigures, headline),
             counts=_figures(CountFigures, headline) if "buildings" in headline else None,

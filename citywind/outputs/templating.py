@@ -9,7 +9,7 @@ import jinja2
 
 
 def _printable(value: Any) -> Any:
-    """XML has no way to write a control character."""
+    """Replaces control characters, which XML cannot hold."""
     return re.sub("[\x00-\x08\x0b\x0c\x0e-\x1f]", "\ufffd", value) if type(value) is str else value
 
 

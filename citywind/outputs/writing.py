@@ -44,7 +44,7 @@ def destination(settings: Settings) -> Path:
 
 @dataclass(frozen=True)
 class Files:
-    """The roofs' writers are imported late, so that a run for maps alone never loads them."""
+    """The writers of one run. Those of the roofs are imported late, so that a run for maps alone never loads them."""
 
     draft: Draft
     summary: RunSummary
@@ -56,8 +56,9 @@ class Files:
         return self.summary.settings
 
     def write(self, roofs: "Roofs | None", boundary: "Boundary | None", runner: Runner) -> None:
-        """Side by side, the longest first."""
-        draft, settings = self.draft, self.settings
+        """Writes all the files side by side, starting with the slowest."""
+        draft = self.draft
+        settings = self.settings
         limits = roof_scale(roofs.speeds() if roofs else ())
         tasks: list[Callable[[], None]] = [partial(self._report, roofs, limits)]
         if roofs:
@@ -73,7 +74,8 @@ class Files:
             write_project(draft.path(layout.PROJECT), draft.out.name, self.city.cells, settings, verdict)
 
     def _maps(self) -> Iterator[Callable[[], None]]:
-        path, maps = self.draft.path, self.maps
+        path = self.draft.path
+        maps = self.maps
         yield partial(
             write_netcdf, path(layout.NETCDF), maps.weighted, maps.by_sector, self.city.rose.frequency, maps.places
         )
@@ -86,7 +88,8 @@ class Files:
     def _geopackage(self, roofs: "Roofs", boundary: "Boundary | None") -> None:
         from citywind.outputs.gis.geopackage import write_areas, write_buildings
 
-        path, speed = self.draft.path(layout.BUILDINGS), self.settings.viable_speed
+        path = self.draft.path(layout.BUILDINGS)
+        speed = self.settings.viable_speed
         write_buildings(path, roofs.buildings, roofs.grid.crs, self.settings.shortlist)
         if boundary and roofs.area_counts is not None:
             viable = roofs.area_counts[roofs.area_counts["threshold"] == speed]
@@ -115,7 +118,7 @@ class Files:
         write_report(self.draft.path(layout.REPORT), self.draft.out.name, self.summary, self.maps, roofs, limits)
 
     def _model(self) -> None:
-        """The terrain and the surface, from which later questions are answered."""
+        """Keeps the terrain and the surface, from which later questions are answered."""
         store = self.city.surface
         for path in self.city.terrain.files():
             self.draft.link(path, f"{TERRAIN}/{path.name}")

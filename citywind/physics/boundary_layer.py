@@ -16,9 +16,11 @@ from citywind.physics.arrays import Values
 from citywind.physics.constants import OPEN_ROUGHNESS, REGIONAL_HEIGHT, VON_KARMAN
 
 LAYERS = 20
-_LAYER_SCALE, _LAYER_GROWTH = 10.0, 1.23  # the lowest layer is 2.3 m deep, and the highest ends at 618 m
+_LAYER_SCALE = 10.0  # m: with the growth, the lowest layer is 2.3 m deep and the highest ends at 618 m
+_LAYER_GROWTH = 1.23
 EDGES = _LAYER_SCALE * (_LAYER_GROWTH ** np.arange(LAYERS + 1) - 1)
-CENTRES, DEPTHS = (EDGES[1:] + EDGES[:-1]) / 2, np.diff(EDGES)
+CENTRES = (EDGES[1:] + EDGES[:-1]) / 2
+DEPTHS = np.diff(EDGES)
 GAPS = np.diff(CENTRES)
 LOG_MEANS = GAPS / np.diff(np.log(CENTRES))  # the heights between layers at which the log law is exact
 OPEN_FRICTION = VON_KARMAN / float(np.log(REGIONAL_HEIGHT / OPEN_ROUGHNESS))  # u* over the wind at 10 m
@@ -29,7 +31,7 @@ TRUNK_SHARE = 0.25  # of a tree's height, which is open under its crown
 
 
 class MarchConstants(NamedTuple):
-    """None has a unit but `foliage_drag`, which is per m."""
+    """The fitted constants of the march. Only `foliage_drag` has a unit, which is per m."""
 
     wall_drag: float  # the force on a wall is this times its area times U²
     foliage_drag: float
@@ -78,8 +80,11 @@ def at_heights(profiles: np.ndarray, heights: np.ndarray) -> np.ndarray:
 
 
 def _mixing_length(drag: np.ndarray, roofs: np.ndarray, constants: MarchConstants) -> np.ndarray:
-    """It grows upward as κz, and each layer's obstacles cut it back. So a displacement height is never needed."""
-    lengths, length = np.empty_like(drag), 0.0
+    """The mixing length grows upward as κz, and each layer's obstacles shorten it. That replaces a displacement
+    height.
+    """
+    lengths = np.empty_like(drag)
+    length = 0.0
     for layer, rise in enumerate(np.diff(CENTRES, prepend=0)):
         damping = constants.drag_damping * drag[layer] * DEPTHS[layer] + constants.roof_damping * roofs[layer]
         lengths[layer] = length = (length + VON_KARMAN * rise) / (1 + damping)
@@ -91,9 +96,12 @@ def _carried(
 ) -> np.ndarray:
     """One implicit step of advection and vertical diffusion, by Thomas's algorithm. The top layer keeps its value."""
     below, above = np.zeros_like(old), np.zeros_like(old)
-    below[1:-1], above[:-1] = (viscosity / (GAPS * DEPTHS[1:])[:, None])[:-1], viscosity / (GAPS * DEPTHS[:-1])[:, None]
-    diagonal, new = advection + below + above + sink, advection * old + source
-    diagonal[-1], new[-1] = 1, old[-1]
+    below[1:-1] = (viscosity / (GAPS * DEPTHS[1:])[:, None])[:-1]
+    above[:-1] = viscosity / (GAPS * DEPTHS[:-1])[:, None]
+    diagonal = advection + below + above + sink
+    new = advection * old + source
+    diagonal[-1] = 1
+    new[-1] = old[-1]
     for layer in range(1, LAYERS):
         share = below[layer] / diagonal[layer - 1]
         diagonal[layer] -= share * above[layer - 1]

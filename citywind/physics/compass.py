@@ -34,7 +34,8 @@ def sector_shares(directions: np.ndarray, width: float, count: int) -> np.ndarra
 
     Sharing by overlap keeps rounded directions from piling up in the sectors that hold more of the round numbers.
     """
-    half_sector, half_bin = 180 / count, max(width, 1e-6) / 2
+    half_sector = 180 / count
+    half_bin = max(width, 1e-6) / 2
     offset = angle_between(directions[:, None], sector_centres(count))
     overlap = np.clip(np.minimum(offset + half_bin, half_sector) - np.maximum(offset - half_bin, -half_sector), 0, None)
     return overlap / overlap.sum(axis=1, keepdims=True)

@@ -46,7 +46,7 @@ class Correction(NamedTuple):
 
     @property
     def shared_error(self) -> float:
-        """What is left of the prior. It grows again if the masts disagree more than their errors allow."""
+        """The city's standard error after the masts. It grows again if they disagree more than their errors allow."""
         _, ratios, _ = self.residuals
         left = self.prior**2 - self.prior**4 * self._weights(np.ones(len(ratios))).sum()
         surprise = max(ratios @ self._weights(ratios) / len(ratios), 1.0)
@@ -70,7 +70,7 @@ def _left_out_error(correction: Correction) -> float:
 
 
 def fit_correction(residuals: MastResiduals, prior: float) -> Correction:
-    """With a local part only if leaving one mast out shows that it helps."""
+    """The correction that the masts support. It has a local part only if that predicts a left-out mast better."""
     plain, *local = (Correction(residuals, prior, reach) for reach in REACHES)
     if len(residuals.places) < _FEWEST_FOR_LOCAL:
         return plain

@@ -144,12 +144,14 @@ def annual_energy(mean_speed: Values, curve: PowerCurve, shape: Values = WEIBULL
     """
     from scipy.special import gammainc
 
-    speeds, powers = np.asarray(curve.speeds, float), np.asarray(curve.powers, float)
+    speeds = np.asarray(curve.speeds, float)
+    powers = np.asarray(curve.powers, float)
     slopes = np.diff(powers) / np.diff(speeds)
     intercepts = powers[:-1] - slopes * speeds[:-1]
 
     def mean_power(mean: np.ndarray, k: np.ndarray) -> np.ndarray:
-        mean, k = np.maximum(mean, 1e-9)[..., None], np.asarray(k)[..., None]
+        mean = np.maximum(mean, 1e-9)[..., None]
+        k = np.asarray(k)[..., None]
         reduced = (speeds / weibull_scale(mean, k)) ** k
         probability = -np.diff(np.exp(-reduced))
         partial_mean = mean * np.diff(gammainc(1 + 1 / k, reduced))

@@ -25,7 +25,8 @@ def sector_energies(speeds: np.ndarray, shapes: np.ndarray, curve: PowerCurve) -
     """kWh in a year that blew wholly from each sector, for mean speeds in m/s with the sector as their last axis."""
     tables = energy_tables(shapes, curve)
     position = np.minimum(speeds, _FASTEST) / SPEED_STEP
-    below, sectors = position.astype(int), np.arange(len(shapes))
+    below = position.astype(int)
+    sectors = np.arange(len(shapes))
     return tables[sectors, below] + (position - below) * np.diff(tables)[sectors, below]
 
 

@@ -7,7 +7,8 @@ import numpy as np
 
 from citywind.physics.arrays import Values, apply, clip
 
-LOWEST_INTENSITY, HIGHEST_INTENSITY = 10.0, 70.0  # where the published fit holds
+LOWEST_INTENSITY = 10.0  # percent: the published fit holds from here
+HIGHEST_INTENSITY = 70.0  # percent: and up to here
 BURST_SECONDS = 600
 _LONGEST_FITTED_RESPONSE = 180.0
 _EXCESS_FIT = (4.2, 14, 45, 99, 74)
@@ -163,7 +164,8 @@ def burst_statistics(u: np.ndarray, v: np.ndarray, block: int = 1) -> tuple[floa
     counts = np.bincount(present // block)
     speeds = np.bincount(present // block, along) / np.maximum(counts, 1)
     # Weighting blocks by their samples keeps the mean the same at every response time.
-    weights, mean = counts / counts.sum(), along.mean()
+    weights = counts / counts.sum()
+    mean = along.mean()
     if mean <= 0:
         return 0.0, np.nan, np.nan
     deviation = np.sqrt(weights @ (speeds - mean) ** 2)

@@ -16,7 +16,8 @@ HILL_LEVELS = 5.0 * 2 ** np.arange(8)
 
 STEEPEST = 0.3  # rise over run: on a steeper lee slope the flow separates, and linear theory fails
 EDGE_SPREAD = 0.36  # a mixing layer's depth per distance: twice its vorticity thickness (Brown and Roshko, 1974)
-SLOWEST, FASTEST = 0.3, 2.0  # of the wind over flat ground: the theory is held between these
+SLOWEST = 0.3  # the least share of the wind over flat ground that the theory may give
+FASTEST = 2.0  # and the greatest
 
 
 def _solved(depth_from: Callable[[np.ndarray], np.ndarray], guess: np.ndarray) -> np.ndarray:

@@ -30,7 +30,8 @@ LAND_CLASSES: Mapping[str, LandClass] = {
     "suburban": LandClass(0.70, 6.0, 3.1, 0.2),
     "urban": LandClass(1.6, 12.0, 7.0, 0.3),
 }
-BUILT_CLASSES, WOODED_CLASSES = ("suburban", "urban"), ("broadleaf", "needleleaf")
+BUILT_CLASSES = ("suburban", "urban")
+WOODED_CLASSES = ("broadleaf", "needleleaf")
 
 
 def taller_buildings() -> Mapping[str, LandClass]:
@@ -105,7 +106,8 @@ def blended_roughness(
     >>> print(f"{blended_roughness({'urban': 1})[2]:.2f}")
     1.60
     """
-    shares, surfaces = _shares(list(fractions.values())), [classes[name] for name in fractions]
+    shares = _shares(list(fractions.values()))
+    surfaces = [classes[name] for name in fractions]
     displacement = _largest(shares, [surface.displacement_height for surface in surfaces])
     return _blending_height(shares, surfaces), displacement, _equal_drag_roughness(shares, surfaces, displacement)
 

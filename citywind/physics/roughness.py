@@ -11,7 +11,8 @@ import numpy as np
 from citywind.physics.arrays import Values, call_by_name, clip, ratio, where
 from citywind.physics.constants import OPEN_ROUGHNESS, VON_KARMAN
 
-SPARSEST, DENSEST = 0.03, 0.75  # plan area densities between which the methods hold
+SPARSEST = 0.03  # the lowest plan area density at which the methods hold
+DENSEST = 0.75  # and the highest
 MOST_FRONTAL = 0.6  # above this frontal area density the height-variability fit runs away
 _DRAG_COEFFICIENT = 1.2
 _TINY = 1e-6
@@ -321,7 +322,8 @@ def surface_roughness(form: Morphology, method: str = "mh") -> Roughness:
     if method not in ROUGHNESS_METHODS:
         raise ValueError(f"Unknown roughness method {method!r}. Choose from {', '.join(ROUGHNESS_METHODS)}.")
     in_range = form._replace(plan_area_density=clip(form.plan_area_density, SPARSEST, DENSEST))
-    built, height = call_by_name(ROUGHNESS_METHODS[method], in_range._asdict()), form.mean_height
+    built = call_by_name(ROUGHNESS_METHODS[method], in_range._asdict())
+    height = form.mean_height
     open_terrain = Roughness(0.0, OPEN_ROUGHNESS, _OPEN_HEIGHT)
     woodland = Roughness(2 / 3 * height, _WOODLAND_ROUGHNESS, height)
     displacement, roughness, effective = (

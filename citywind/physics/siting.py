@@ -92,10 +92,10 @@ def pitched_roof_clearance(roof_depth: Values) -> Values:
 
 
 def shortest_mast(rotor_diameter: float) -> float:
-    """The height of the hub above the roof at which the blades clear it."""
+    """The lowest height of the hub above the roof at which the blades clear the roof."""
     return rotor_diameter / 2 + TIP_CLEARANCE
 
 
 def clears_the_roof(mast: Values, rotor_diameter: float) -> Values:
-    """Whether the blades do, on a mast of this many m. One of exactly the shortest does, despite rounding."""
+    """Whether the blades clear the roof on a mast of this height. The shortest mast passes, despite rounding."""
     return mast >= shortest_mast(rotor_diameter) - 1e-6

@@ -234,7 +234,7 @@ def turbulence_intensity(height: Values, exposure: Exposure, model: str = "roth"
 def intensity_by(
     model: str, height: Values, exposure: Exposure, latitude: Values, speed: Callable[[], Values]
 ) -> Values:
-    """`speed` is called only if the model needs one."""
+    """The T.I. in percent by a named model. `speed` is called only if that model needs a speed."""
     if model not in TURBULENCE_MODELS:
         raise ValueError(f"Unknown turbulence model {model!r}. Choose from {', '.join(TURBULENCE_MODELS)}.")
     offered = {"height": height, "latitude": latitude, **exposure._asdict()}

@@ -8,7 +8,9 @@ import numpy as np
 from citywind.physics.arrays import Values, where
 
 # Mean absolute errors in m/s that Millward-Hopkins et al. (2013) measured at 12 masts.
-EXPOSED_ERROR, OVERALL_ERROR, ERROR_WITHOUT_LIDAR = 0.30, 0.41, 0.7
+EXPOSED_ERROR = 0.30
+OVERALL_ERROR = 0.41
+ERROR_WITHOUT_LIDAR = 0.7
 EXTRUSION_FACTOR = ERROR_WITHOUT_LIDAR / OVERALL_ERROR  # by which their error grew with extruded footprints
 _NEAR_A_ROOF = 10.0  # m: the mast on which the part of the error that comes from the roof is halved
 P90 = 1.2815515655446004  # standard deviations
@@ -70,7 +72,8 @@ def roof_error(unsheltered: Values, speed_ratio: Values, mast: Values, constants
 
     It is largest where wakes take half of the wind, and least on a tall `mast`, in m over the roof or the ground.
     """
-    ratio, nearness = np.minimum(speed_ratio, 1.0), _NEAR_A_ROOF / (_NEAR_A_ROOF + np.maximum(mast, 0))
+    ratio = np.minimum(speed_ratio, 1.0)
+    nearness = _NEAR_A_ROOF / (_NEAR_A_ROOF + np.maximum(mast, 0))
     steady = (constants.open_error + constants.near_error * nearness) * ratio
     return unsheltered * (steady + constants.wake_error * 4 * ratio * (1 - ratio))
 

@@ -26,14 +26,15 @@ FADING = 1 - (UPWIND / 180) ** 2
 MOMENTS = 4
 """A patch holds the means over its ground of h, h², h³, and h² × the altitude, each times an obstacle's opacity."""
 
-TINY, SMALLEST_SQUARE = np.float32(1e-4), np.float32(0.3)  # m², which keep an empty patch well defined
+TINY = np.float32(1e-4)  # m², which keeps a patch with no obstacle from dividing by zero
+SMALLEST_SQUARE = np.float32(0.3)  # m², which does the same for its cover
 SURFACE_LAYER = np.float32(0.1)  # m: on a roof the wind falls to 0 over this depth, which no simulation resolves
 GUST_RATIO = 2.4  # σu/u* in the neutral surface layer, over open country and over cities (Roth, 2000)
 _AT_ONE_METRE = float(open_country_speed(1.0))
 
 
 class WakeConstants(NamedTuple):
-    """Those without a unit are multiples of a distance, or pure numbers."""
+    """The fitted constants of the wakes. Those with no unit are pure numbers, or multiples of a distance."""
 
     tree_opacity: float  # of a crown, where a building's is 1
     screening: float  # how fully a patch hides those behind it, per share of ground that it covers
@@ -56,7 +57,7 @@ class WakeConstants(NamedTuple):
 
 
 class GustConstants(NamedTuple):
-    """For the turbulence intensity."""
+    """The fitted constants of the turbulence intensity."""
 
     resolved_gusts: float  # σu/u* of the eddies that obstacles make, which the simulations resolve
     gust_growth: float  # the power of the speed ratio with which their T.I. rises in a wake
@@ -67,7 +68,7 @@ class GustConstants(NamedTuple):
 
 
 class Shelter(NamedTuple):
-    """At each point."""
+    """What the obstacles near by do to the wind. Each field has a value for each point."""
 
     speed_ratio: np.ndarray  # to the wind between the wakes
     enclosure: np.ndarray  # from 0, with nothing near that is as tall as the point, towards 1
@@ -84,8 +85,9 @@ def _inside(depths: np.ndarray) -> np.ndarray:
 
 
 def _exposed_heights(heights: np.ndarray, covers: np.ndarray, constants: WakeConstants) -> np.ndarray:
-    """How far each patch stands above all before it. The furthest is taken to have its like upwind of it."""
-    exposed, skyline = np.empty_like(heights), np.minimum(constants.screening * covers[0], 1) * heights[0]
+    """How far each patch stands above all that are upwind of it. Upwind of the furthest stands more of the same."""
+    exposed = np.empty_like(heights)
+    skyline = np.minimum(constants.screening * covers[0], 1) * heights[0]
     for patch, (height, cover) in enumerate(zip(heights, covers, strict=True)):
         exposed[patch] = np.maximum(height - skyline, 0)
         skyline = skyline + np.minimum(constants.screening * cover, 1) * exposed[patch]
@@ -106,7 +108,8 @@ def shelter(
     cover = np.minimum(square / (tall * tall + SMALLEST_SQUARE), 1)
     above_point = with_altitude / (square + TINY) - grounds + tall - heights
 
-    up, far = slice(len(UPWIND)), UPWIND[:, None]
+    up = slice(len(UPWIND))
+    far = UPWIND[:, None]
     counted = cover[up] * FADING[:, None]
     exposed = _exposed_heights(tall[up], cover[up], constants)
     steps = np.sqrt(np.maximum(tall * (tall - square / (mean + TINY)), 0))[up]  # the deviation of their heights
@@ -116,7 +119,8 @@ def shelter(
     depths = (constants.wake_spread * far + constants.edge_depth) * (1 + constants.uneven_spread * unevenness)
     wakes = counted * strengths * _inside((above_point[up] + rise) / depths)
 
-    down, ahead = slice(len(UPWIND), None), DOWNWIND[:, None]
+    down = slice(len(UPWIND), None)
+    ahead = DOWNWIND[:, None]
     blockage = (
         cover[down]
         * tall[down]
@@ -124,7 +128,8 @@ def shelter(
         * _inside(above_point[down] / (constants.blockage_spread * ahead))
     )
 
-    drops, masts = np.maximum(roofs - mean, 0), np.maximum(heights - roofs, 0)
+    drops = np.maximum(roofs - mean, 0)
+    masts = np.maximum(heights - roofs, 0)
     prominence = (drops / (drops + np.abs(DISTANCES)[:, None])).sum(axis=0) * roofs / (roofs + 2 * masts + TINY)
     gain = (1 + constants.speed_up * prominence) * np.where(roofs > 0, masts / (masts + SURFACE_LAYER), 1)
 
@@ -138,7 +143,7 @@ def shelter(
 
 
 def source_height(height: Values, constants: WakeConstants) -> Values:
-    """The height in m whose air comes down to a place among obstacles."""
+    """The height in m from which faster air comes down to a point among obstacles."""
     return np.hypot(height, constants.descent)
 
 

@@ -35,7 +35,8 @@ _MOST_LISTED = 10
 
 
 def _shared_cells(before: Results, after: Results) -> Grid:
-    first, second = cells_of(before), cells_of(after)
+    first = cells_of(before)
+    second = cells_of(after)
     if (first.crs, first.pixel) != (second.crs, second.pixel):
         grids = " and ".join(f"{cells.pixel:g} m in {crs_title(cells.crs)}" for cells in (first, second))
         raise InputError(
@@ -63,7 +64,8 @@ def _earlier_rows(old: np.ndarray, new: np.ndarray) -> np.ndarray:
     new_rows, old_rows = shapely.STRtree(old).query(shapely.point_on_surface(new), "intersects")
     likeness = np.ones(len(new_rows))
     differs = ~shapely.equals_exact(new[new_rows], old[old_rows])
-    first, second = new[new_rows[differs]], old[old_rows[differs]]
+    first = new[new_rows[differs]]
+    second = old[old_rows[differs]]
     likeness[differs] = shapely.area(shapely.intersection(first, second)) / np.maximum(
         shapely.area(first), shapely.area(second)
     )
@@ -92,7 +94,8 @@ def _building_changes(before: Results, after: Results) -> pd.DataFrame:
 
 def _energy_changes(buildings: pd.DataFrame) -> dict[str, float]:
     """In kWh a year, summed over the buildings."""
-    change, kind = buildings["annual_energy_change"], buildings["change"]
+    change = buildings["annual_energy_change"]
+    kind = buildings["change"]
     return {
         "energy_lost": float(abs(change.clip(upper=0).sum())),
         "energy_gained": float(change.clip(lower=0).sum()),
@@ -130,7 +133,9 @@ def compare(before: str | Path | Results, after: str | Path | Results, **setting
     >>> compare("citywind-demo", "citywind-demo")["cells_changed"]
     0
     """
-    options, before, after = checked(CompareOptions, settings), open_results(before), open_results(after)
+    options = checked(CompareOptions, settings)
+    before = open_results(before)
+    after = open_results(after)
     cells = _shared_cells(before, after)
     changes = {}
     for name in map(str, after.maps):
@@ -199,7 +204,8 @@ def compare(before: str | Path | Results, after: str | Path | Results, **setting
             for name, change in changes.items():
                 write_map(draft.path(f"maps/{name}.tif"), name, change, cells)
             if buildings is not None:
-                outlines, style = encoded(buildings.pop("geometry").to_numpy()), change_style("wind_speed_change")
+                outlines = encoded(buildings.pop("geometry").to_numpy())
+                style = change_style("wind_speed_change")
                 write_layer(draft.path(layout.BUILDINGS), "buildings", buildings, outlines, cells.crs, style)
             publish(findings, draft)
     return findings

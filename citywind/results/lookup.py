@@ -21,7 +21,7 @@ def has_buildings(results: RunFolder) -> bool:
 
 
 def _without_parquet(results: RunFolder) -> pd.DataFrame:
-    """Format 1 has only its GeoPackage."""
+    """The buildings of a folder of format 1, which has only a GeoPackage."""
     sites = results.turbines
     places = pd.DataFrame({"rank": sites["rank"], "x": sites.geometry.x, "y": sites.geometry.y})
     return pd.DataFrame(results.buildings.merge(places, on="rank", how="left"))
@@ -57,7 +57,7 @@ def _with_id(results: RunFolder, identifier: str) -> pd.DataFrame:
 
 
 def building_by_id(results: RunFolder, identifier: str) -> dict[str, Any]:
-    """Of several with one identifier, the best."""
+    """A building's row. If several have this identifier, it is the best of them."""
     if not has_buildings(results):
         current_file(results, layout.PARQUET)
     if not len(found := _with_id(results, identifier)):

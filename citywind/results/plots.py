@@ -42,7 +42,8 @@ _OF_ONE_ROOF = {
     "mast_energy": (6, 4.2),
     "monthly_energy": (6, 4.2),
 }
-_PLACE, _COLOURS = ("building", "at", "height", "lonlat"), ("vmin", "vmax", "aspect")
+_PLACE = ("building", "at", "height", "lonlat")
+_COLOURS = ("vmin", "vmax", "aspect")
 _CHARTS: dict[str, Callable[[RunFolder], chart_data.Chart]] = {
     "counts": lambda results: chart_data.counts_chart(results.counts),
     "roof_area": lambda results: chart_data.roof_area_chart(results.counts, summary_of(results)),
@@ -74,9 +75,11 @@ def _draw_surface(results: RunFolder, ax: Axes, style: dict[str, Any]) -> None:
 
 
 def _draw_buildings(results: RunFolder, ax: Axes, style: dict[str, Any]) -> None:
-    buildings, style = results.buildings, dict(style)
+    buildings = results.buildings
+    style = dict(style)
     column = style.pop("column", "wind_speed")
-    variable, values = describe(column), buildings[column].to_numpy(float, na_value=np.nan)
+    variable = describe(column)
+    values = buildings[column].to_numpy(float, na_value=np.nan)
     legend = {"legend": True, "cax": ax.inset_axes((1.03, 0, 0.04, 1)), "legend_kwds": {"label": variable.label}}
     buildings.plot(
         values, ax=ax, missing_kwds={"color": NO_ESTIMATE}, **legend, **colour_style(values, variable, style)

@@ -209,7 +209,9 @@ def model_of(results: RunFolder) -> WindModel:
         if name.startswith(f"{MODEL_FOLDER}/") and not (results.folder / name).exists():
             current_file(results, name)
     current_file(results, PROFILES)
-    cells, options, folder = cells_of(results), ModelOptions.of(results.settings), results.folder / MODEL_FOLDER
+    cells = cells_of(results)
+    options = ModelOptions.of(results.settings)
+    folder = results.folder / MODEL_FOLDER
     if is_outdated(results):
         folder = Path(results._scratch.name)
     city = City(

@@ -137,7 +137,8 @@ def open_results(folder: str | Path | Results) -> Results:
     settle(path)
     try:
         summary = read_summary(path)
-        version, _ = summary["format_version"], summary["model"]
+        version = summary["format_version"]
+        _ = summary["model"]
     except (OSError, ValueError, KeyError, TypeError):
         raise InputError(
             Message(

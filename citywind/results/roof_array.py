@@ -14,7 +14,9 @@ from citywind.results.reader import RunFolder, current_file, surface_of
 
 class _Windows(BackendArray):
     def __init__(self, results: RunFolder, shape: tuple[int, int]) -> None:
-        self.results, self.shape, self.dtype = results, shape, np.dtype(np.float32)
+        self.results = results
+        self.shape = shape
+        self.dtype = np.dtype(np.float32)
 
     def __getitem__(self, key: indexing.ExplicitIndexer) -> np.ndarray:
         return indexing.explicit_indexing_adapter(key, self.shape, indexing.IndexingSupport.BASIC, self._read)
@@ -29,9 +31,10 @@ class _Windows(BackendArray):
 
 
 def roof_array(results: RunFolder) -> xr.DataArray:
-    """What `Results.roofs` is."""
+    """The DataArray behind `Results.roofs`."""
     current_file(results, layout.ROOFS)
-    grid, variable = surface_of(results).grid, describe("roof_wind_speed")
+    grid = surface_of(results).grid
+    variable = describe("roof_wind_speed")
     system = results.maps["spatial_ref"].copy()
     system.attrs["GeoTransform"] = " ".join(map(str, grid.transform.to_gdal()))
     attributes = {"long_name": variable.long_name, "units": variable.units}

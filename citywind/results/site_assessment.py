@@ -75,7 +75,8 @@ def _is_an_id(results: Results, text: str) -> bool:
 
 def _several(results: Results, options: SiteOptions) -> list[Wanted] | None:
     """What was asked for, if it is a list and not one place."""
-    source, ids = options.sites, options.building
+    source = options.sites
+    ids = options.building
     if sum(given is not None for given in (source, ids, options.at)) > 1:
         raise InputError(Message("Say where, with just one of {--building}, {--at} or {--sites}."))
     if isinstance(ids, str) and ("," in ids or Path(ids).is_file()) and not _is_an_id(results, ids):
@@ -125,7 +126,9 @@ def _assess_several(results: Results, entries: list[Wanted], options: SiteOption
         raise InputError(Message("{setting} is for one building. Give a single {--building}.", setting=Setting(name)))
     if not has_buildings(results):
         current_file(results, layout.PARQUET)
-    (curves, settings), assessed, missed = _terms(results, options, notes), [], []
+    curves, settings = _terms(results, options, notes)
+    assessed = []
+    missed = []
 
     def study_of(row: dict[str, Any]) -> Study:
         place = replace(Place.on(results, row), settings=settings)
@@ -179,7 +182,9 @@ def assess_site(results: str | Path | Results, **settings: Any) -> Findings:
     >>> assess_site("citywind-demo", at=(401_500, 401_500), height=140)["blocked_sectors"]
     []
     """
-    options, results, notes = checked(SiteOptions, settings), open_results(results), Notes()
+    options = checked(SiteOptions, settings)
+    results = open_results(results)
+    notes = Notes()
     if options.out:
         check_writable(Path(options.out).expanduser(), command="site")
     note_outdated(results, notes)

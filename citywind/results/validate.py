@@ -76,17 +76,24 @@ def validate(results: str | Path | Results, masts: str | Path, **settings: Any) 
     >>> validate("citywind-demo", "data/masts.csv", out="errors")["count"]
     5
     """
-    options, results, notes = checked(ValidateOptions, settings), open_results(results), Notes()
+    options = checked(ValidateOptions, settings)
+    results = open_results(results)
+    notes = Notes()
     model = model_of(results)
-    city, (table, is_lonlat) = model.city, read_masts(str(masts), options.encoding, notes)
+    city = model.city
+    table, is_lonlat = read_masts(str(masts), options.encoding, notes)
     x, y, is_mapped = locate(city, table["x"].to_numpy(), table["y"].to_numpy(), options.lonlat or is_lonlat)
     if not is_mapped.any():
         raise outside_error(f"Every mast in {masts}", city.cells)
     if not is_mapped.all():
         notes.warn(Code.MASTS_OUTSIDE, names=list(table["name"][~is_mapped]))
-    table, x, y = table[is_mapped].reset_index(drop=True), x[is_mapped], y[is_mapped]
+    table = table[is_mapped].reset_index(drop=True)
+    x = x[is_mapped]
+    y = y[is_mapped]
     heights = table["height"].to_numpy()
-    methods, roofs, speeds = city.profiles.methods, [], []
+    methods = city.profiles.methods
+    roofs = []
+    speeds = []
     for east, north, height in zip(x, y, heights, strict=True):
         place = Place.of(results, east, north)
         roofs.append(place.around.roof_height)
@@ -99,7 +106,8 @@ def validate(results: str | Path | Results, masts: str | Path, **settings: Any) 
     table["sheltered"] = city.is_sheltered(x, y, heights, above_roof)
     table[methods] = city.rose.weighted(np.array(speeds)).astype(float)
 
-    errors, method = _errors(table, methods), city.options.roughness
+    errors = _errors(table, methods)
+    method = city.options.roughness
     overall = errors[(errors["method"] == method) & (errors["sites"] == "all")].iloc[0]
     values = {
         "count": len(table),

@@ -27,7 +27,7 @@ def _numbers(name: str, values: Any) -> np.ndarray:
 
 
 def _labelled(given: dict[str, Any]) -> dict[str, xr.DataArray]:
-    """DataArrays broadcast by name, and other arrays by shape. An axis along which only one varies takes its name."""
+    """The arguments as DataArrays that broadcast by name. An axis along which only one varies takes that one's name."""
     named = {name: array.reset_coords(drop=True) for name, array in given.items() if isinstance(array, xr.DataArray)}
     plain = {name: _numbers(name, array) for name, array in given.items() if name not in named}
     if named:
@@ -65,7 +65,8 @@ def _sector_winds(
     model: WindModel, x: np.ndarray, y: np.ndarray, heights: np.ndarray, is_mapped: np.ndarray, above_roof: bool
 ) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     """Speeds and T.I. as (point, sector), and roof heights. The wind is NaN inside a building and off the map."""
-    (speeds, intensities), roofs = np.full((2, len(x), model.city.rose.sectors), np.nan), np.full(len(x), np.nan)
+    speeds, intensities = np.full((2, len(x), model.city.rose.sectors), np.nan)
+    roofs = np.full(len(x), np.nan)
     for points in _by_square(model, x, y, np.flatnonzero(is_mapped)):
         surface = model.city.surface.sample(x[points], y[points])
         roofs[points] = Hubs.over(surface, x[points], y[points], heights[points]).roofs
@@ -76,14 +77,15 @@ def _sector_winds(
                 Surface(*(layer[is_outside] for layer in surface)), x[points], y[points], above_ground[is_outside]
             )
             wind = model.local_wind((hubs.x.min(), hubs.y.min(), hubs.x.max(), hubs.y.max())).at(hubs)
-            speeds[points], intensities[points] = wind.speeds, wind.intensities
+            speeds[points] = wind.speeds
+            intensities[points] = wind.intensities
     return speeds, intensities, roofs
 
 
 def wind_at(
     results: RunFolder, x: Any, y: Any, height: Any, by_sector: bool, above_roof: bool, is_lonlat: bool
 ) -> xr.Dataset:
-    """What `Results.wind_at` returns."""
+    """The work of `Results.wind_at`."""
     given = _labelled({"x": x, "y": y, "height": height})
     whole = dict(zip(given, xr.broadcast(*given.values()), strict=True))
     east, north, heights = (whole[name].to_numpy().astype(float).ravel() for name in ("x", "y", "height"))
@@ -102,13 +104,17 @@ def wind_at(
         warnings.warn(warning, stacklevel=3)
     speeds, intensities, roofs = _sector_winds(model, east, north, heights, is_mapped, above_roof)
 
-    time, rose, like = results.settings.response_time, model.city.rose, whole["x"]
+    time = results.settings.response_time
+    rose = model.city.rose
+    like = whole["x"]
     excess = np.where(np.isnan(speeds), np.nan, excess_energy(intensities, time, summary_of(results).model.gust_curve))
     fields = {"wind_speed": speeds, "turbulence_intensity": intensities, f"excess_energy_{time:g}s": excess}
     coords: dict[Any, Any] = {name: given[name].variable for name in ("x", "y", "height")} | dict(like.coords)
-    dims, shape = (like.dims, like.shape)
+    dims = like.dims
+    shape = like.shape
     if by_sector:
-        dims, shape = (*dims, "sector"), (*shape, rose.sectors)
+        dims = (*dims, "sector")
+        shape = (*shape, rose.sectors)
         coords |= {"sector": results.rose["direction"].to_numpy(), "frequency": ("sector", rose.frequency)}
     found = {
         name: (dims, (field if by_sector else rose.weighted(field)).reshape(shape)) for name, field in fields.items()

@@ -34,7 +34,7 @@ def id_text(identifier: Any) -> str:
 
 
 def _as_names(value: Any) -> Any:
-    """Split at commas, unless it is a file whose name has one."""
+    """A list of names, split at commas unless the text is a file whose name has one."""
     parts = [_as_text(part) for part in (value if isinstance(value, list | tuple) else [value])]
     lists = ([part] if not isinstance(part, str) or Path(part).is_file() else part.split(",") for part in parts)
     return [name.strip() if isinstance(name, str) else name for names in lists for name in names]

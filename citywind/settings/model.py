@@ -68,7 +68,8 @@ def in_groups(model: type[Options]) -> list[str]:
 
 def explanation(model: type[Options], name: str) -> str:
     """A setting's description with its choices and its default, for the help and the manual."""
-    field, listed = model.model_fields[name], ", ".join(choices(model, name))
+    field = model.model_fields[name]
+    listed = ", ".join(choices(model, name))
     default = ",".join(map(str, field.default)) if isinstance(field.default, tuple) else field.default
     ending = (
         " Required." if field.is_required() else "" if default is None or default is False else f" Default: {default}."

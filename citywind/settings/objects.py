@@ -24,7 +24,7 @@ def _scratch() -> TemporaryDirectory[str]:
 
 
 def _is(value: Any, module: str, *kinds: str) -> bool:
-    """A library that has not been imported has made no object, and need not be imported to ask."""
+    """Whether the value is one of a library's classes. It cannot be if the library was never imported."""
     return module in sys.modules and isinstance(value, tuple(getattr(sys.modules[module], kind) for kind in kinds))
 
 
@@ -74,7 +74,8 @@ def _write_raster(name: str, array: Any, path: Path) -> None:
         path, "w", driver="GTiff", dtype="float32", nodata=array.attrs.get("_FillValue"), **frame
     ) as file:
         file.write(array.to_numpy().astype("float32"), 1)
-        file.scales, file.offsets = [array.attrs.get("scale_factor", 1)], [array.attrs.get("add_offset", 0)]
+        file.scales = [array.attrs.get("scale_factor", 1)]
+        file.offsets = [array.attrs.get("add_offset", 0)]
         file.units = [array.attrs.get("units", "")]
 
 

@@ -23,7 +23,9 @@ if TYPE_CHECKING:
     _Roughness = str
     _Turbulence = str
 else:
-    _Model, _Roughness, _Turbulence = Literal[*MODELS], Literal[*ROUGHNESS_METHODS], Literal[*TURBULENCE_MODELS]
+    _Model = Literal[*MODELS]
+    _Roughness = Literal[*ROUGHNESS_METHODS]
+    _Turbulence = Literal[*TURBULENCE_MODELS]
 
 
 class Settings(WindOptions):

@@ -29,7 +29,8 @@ _OBJECTS = {
 
 def _accepted(model: type[Options], name: str) -> str:
     """The types that a caller may give, as source text. The model converts them."""
-    types, origins = kinds(model, name), [get_origin(kind) for kind in kinds(model, name)]
+    types = kinds(model, name)
+    origins = [get_origin(kind) for kind in kinds(model, name)]
     if tuple in origins and str in types:
         accepted = (
             ["Iterable[str | int]", "str", "int", "Path"]
@@ -101,7 +102,8 @@ def takes(model: type[Options], keeps_objects: bool = False) -> Callable[[Comman
     """
 
     def decorate(plain: Command) -> Command:
-        signature, function = inspect.signature(plain), _taking_objects(plain, model, keeps_objects)
+        signature = inspect.signature(plain)
+        function = _taking_objects(plain, model, keeps_objects)
         *declared, rest = signature.parameters.values()
         # The catch-all stays, because it is how a misspelt setting gets its "Did you mean".
         spelled = [*declared, *(_parameter(model, name) for name in in_groups(model)), rest.replace(annotation=Never)]

@@ -19,7 +19,8 @@ from citywind.inputs.wind.sources import read_record
 from citywind.notices.codes import Code
 from citywind.sources.interface import Found, Source
 
-_FURTHEST, _MOST_TRIED = 80.0, 8  # km, and stations
+_FURTHEST = 80.0  # km
+_MOST_TRIED = 8  # stations
 _LINE = re.compile(r"(?m)^(\w{11}) +(-?\d+\.\d+) +(-?\d+\.\d+) +\S+ +(.*)$")
 # The third letter of an id is I for one that is made from an ICAO code, and W for the US Weather Bureau's airfields.
 _AIRPORT_ID = r"..[IW]"
@@ -29,7 +30,8 @@ _KEPT = (
     r"(?i)station(_id)?|date|year|month|day|hour|minute|latitude|longitude|wind_(speed|direction)(_(quality|"
     r"measurement)_code)?"
 )
-_FEWEST_READINGS, _MOST_CALMS = 2000, 0.25  # in a sound year: about one in every three hours, and their share
+_FEWEST_READINGS = 2000  # in a sound year, which is about one every three hours
+_MOST_CALMS = 0.25  # their greatest share of a sound year
 
 
 class Station(NamedTuple):
@@ -45,7 +47,7 @@ def _station_list(content: bytes) -> list[tuple[str, ...]]:
 
 
 def _wind_columns(content: bytes) -> str:
-    """A year's file has over two hundred columns."""
+    """Keeps only the wind and its times. A year's file has over two hundred columns."""
     options = {"sep": "|", "dtype": str, "quoting": csv.QUOTE_NONE, "encoding": "latin-1"}
     table = pd.read_csv(io.BytesIO(content), usecols=lambda name: bool(re.fullmatch(_KEPT, name)), **options)
     return table.dropna(subset="wind_speed").to_csv(sep="|", index=False)
@@ -66,7 +68,9 @@ def _is_sound(path: Path) -> bool:
 
 
 class Airports(Source):
-    name, layer, title = "ghcnh", "measured wind", "NOAA GHCNh airport records"
+    name = "ghcnh"
+    layer = "measured wind"
+    title = "NOAA GHCNh airport records"
     addresses: ClassVar = {"ghcnh": "https://noaa-ghcnh-pds.s3.amazonaws.com/hourly"}
     licence = "CC0; some stations outside the US may restrict reuse"
     credit = "Measured wind: NOAA's Global Historical Climatology Network, hourly"
@@ -106,8 +110,9 @@ class Airports(Source):
         return path
 
     def _sound_years(self, station: Station) -> list[Path]:
-        """None, as soon as half of the years or the latest three prove unsound."""
-        years, sound = self.job.years[::-1], []
+        """The files of the station's sound years. It gives none if half of them, or the latest three, are unsound."""
+        years = self.job.years[::-1]
+        sound = []
         for tried, year in enumerate(self.job.each(f"Wind at {station.identifier}", years), 1):
             sound += [path] if _is_sound(path := self._year(station, year)) else []
             if tried - len(sound) > len(years) / 2 or (tried == 3 and not sound):

@@ -17,7 +17,9 @@ from citywind.settings.run import SETTINGS_VERSION, Settings
 from citywind.sources import gazetteer
 from citywind.sources.interface import Job, Source
 
-CITY_FILE, LICENCES, BOUNDARY = "city.toml", "LICENCES.txt", "boundary.geojson"
+CITY_FILE = "city.toml"
+LICENCES = "LICENCES.txt"
+BOUNDARY = "boundary.geojson"
 _LARGEST_ERROR = 50  # percent, that `run` takes
 _TO_FILL_IN = """
 # Give these for a verdict that goes by the money. `citywind turbines` lists the turbines.
@@ -28,7 +30,7 @@ _TO_FILL_IN = """
 
 
 def _standard_mean(folder: Path) -> float:
-    """In m/s at 10 m over open country, so that records from different heights can be compared."""
+    """A record's mean in m/s at 10 m over open country, so that different heights can be compared."""
     record = read_record(str(folder), Reading())
     return round(float(regional_wind_speed(np.nanmean(record.speeds), record.height or 10, record.roughness)), 2)
 
@@ -60,7 +62,7 @@ def _line(name: str, value: Any, folder: Path) -> str:
 
 
 def _boundary(job: Job) -> Path:
-    """The data reach beyond the area, and roofs are counted only inside it."""
+    """The file of the area to count roofs in. The data reach beyond it."""
     if job.options.boundary and (given := Path(job.options.boundary).expanduser()).suffix == ".parquet":
         return Path(shutil.copyfile(given, job.path("boundary.parquet")))  # it may be a frame's, and so not last
     if job.options.boundary:
@@ -87,7 +89,8 @@ def write_city_file(job: Job, used: list[Source]) -> Path:
     remarks = [f"{job.place.name}. Paths are relative to this file.", *job.notes.assumptions, *job.notes.warnings]
     lines = [*(f"# {' '.join(remark.split())}" for remark in remarks), "", f"format_version = {SETTINGS_VERSION}"]
     text = "\n".join([*lines, *(_line(*entry, job.folder) for entry in settings.items())]) + "\n" + _TO_FILL_IN
-    path, last = job.path(CITY_FILE), job.work(CITY_FILE)
+    path = job.path(CITY_FILE)
+    last = job.work(CITY_FILE)
     if path.exists() and not (last.exists() and last.read_bytes() == path.read_bytes()):
         job.notes.warn(Code.CITY_FILE_EDITED, city_file=CITY_FILE)
         path = path.with_name("city.new.toml")

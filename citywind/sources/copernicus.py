@@ -18,12 +18,14 @@ _REACH = MARGIN + HILL_REACH
 
 
 def _without_buildings(surface: np.ndarray) -> np.ndarray:
-    """It has buildings and trees on it. Bumps under 150 m across are taken off, and the rest smoothed."""
+    """The model includes buildings and trees. So bumps under 150 m across are removed, and the rest is smoothed."""
     return ndimage.gaussian_filter(ndimage.grey_opening(surface, _WIDEST_BLOCK), 1)
 
 
 class Copernicus(Source):
-    name, layer, title = "copernicus", "terrain", "Copernicus DEM GLO-30"
+    name = "copernicus"
+    layer = "terrain"
+    title = "Copernicus DEM GLO-30"
     addresses: ClassVar = {"copernicus": "https://copernicus-dem-30m.s3.amazonaws.com"}
     licence = "Licence for Copernicus DEM instance COP-DEM-GLO-30-F"
     credit = (

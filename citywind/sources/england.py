@@ -16,12 +16,17 @@ _PRODUCTS = {
 
 
 class England(Lidar):
-    name, title, sample = "england", "Environment Agency LiDAR", "York, GB"
+    name = "england"
+    title = "Environment Agency LiDAR"
+    sample = "York, GB"
     addresses: ClassVar = {"england": "https://environment.data.gov.uk/spatialdata"}
     licence = "Open Government Licence 3.0"
     credit = "LiDAR: © Environment Agency copyright and/or database right 2022. All rights reserved."
     by_hand = "Get the LIDAR Composite DSM and DTM at environment.data.gov.uk/survey, and set dsm and dtm."
-    crs, country, region, extent = "EPSG:27700", "GB", "ENG", (133_000, 11_000, 656_000, 657_600)
+    crs = "EPSG:27700"
+    country = "GB"
+    region = "ENG"
+    extent = (133_000, 11_000, 656_000, 657_600)
     fills_with_zero = True
 
     def tile_url(self, role: str, tile: Grid) -> str:

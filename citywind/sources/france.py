@@ -9,11 +9,16 @@ _PRODUCTS = {"dsm": "MNS", "dtm": "MNT"}
 
 
 class France(Lidar):
-    name, title, sample = "france", "IGN LiDAR HD", "Avignon, FR"
+    name = "france"
+    title = "IGN LiDAR HD"
+    sample = "Avignon, FR"
     addresses: ClassVar = {"france": "https://data.geopf.fr/wms-r/wms"}
-    licence, credit = "Licence Ouverte 2.0", "LiDAR: IGN, LiDAR HD, Licence Ouverte 2.0"
+    licence = "Licence Ouverte 2.0"
+    credit = "LiDAR: IGN, LiDAR HD, Licence Ouverte 2.0"
     by_hand = "Get the LiDAR HD's MNS and MNT at geoservices.ign.fr/lidarhd, and set dsm and dtm."
-    crs, country, extent = "EPSG:2154", "FR", (90_000, 6_040_000, 1_250_000, 7_120_000)
+    crs = "EPSG:2154"
+    country = "FR"
+    extent = (90_000, 6_040_000, 1_250_000, 7_120_000)
 
     def tile_url(self, role: str, tile: Grid) -> str:
         box = ",".join(f"{edge:.0f}" for edge in tile.bounds)

@@ -54,8 +54,11 @@ def _country_code(countries: dict[str, Any], text: str) -> str:
 
 
 def _namesakes(rows: list[dict[str, Any]], name: str) -> list[Town]:
-    """Largest first. A town that only goes by that name too, as Köln does by Cologne, counts if it is the larger."""
-    wanted, plain = name.casefold(), _plain(name)
+    """The towns of this name, largest first. Another name for a town, such as Cologne, counts if that town is
+    larger.
+    """
+    wanted = name.casefold()
+    plain = _plain(name)
     named = [row for row in rows if _plain(row["name"]) == plain or str(row["geonameid"]) == name]
     largest = max((row["population"] for row in named), default=-1)
     named += [row for row in rows if row["population"] > largest and wanted in map(str.casefold, row["alternatenames"])]
@@ -67,7 +70,7 @@ def _stands_out(towns: list[Town]) -> bool:
 
 
 def _listed(towns: list[Town]) -> str:
-    """Each with what to type for it: its region if that is enough, or else its number."""
+    """A line for each town, with what to type for it: its region if that is enough, or else its number."""
     lines = []
     for town in towns[:_MOST_LISTED]:
         near = [other for other in towns if (other.region, other.country) == (town.region, town.country)]
@@ -79,7 +82,8 @@ def _listed(towns: list[Town]) -> str:
 
 def find_town(text: str) -> Town:
     """From "Name", "Name, Country", "Name, Region, Country" or GeoNames' number. Accents and case do not matter."""
-    gazetteer, (name, *rest) = _gazetteer(), (part.strip() for part in text.split(","))
+    gazetteer = _gazetteer()
+    name, *rest = (part.strip() for part in text.split(","))
     rows = list(gazetteer.get_cities().values())
     if rest:
         country = _country_code(gazetteer.get_countries(), rest[-1])
@@ -96,7 +100,7 @@ def find_town(text: str) -> Town:
 
 
 def nearest_town(longitude: float, latitude: float) -> Town:
-    """It tells the country and the region of a place that was given by its coordinates."""
+    """The nearest town, which tells the country and the region of a place that was given by coordinates."""
     shrink = math.cos(math.radians(latitude))
     rows = _gazetteer().get_cities().values()
     return _town(

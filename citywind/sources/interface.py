@@ -38,12 +38,12 @@ class Job:
     found: Found = field(default_factory=dict)
 
     def path(self, name: str) -> Path:
-        """Of a file in the download. A source writes it whole or not at all, and skips it if it is there."""
+        """The path of a file in the download. A source writes it whole or not at all, and skips it if it is there."""
         (self.folder / name).parent.mkdir(parents=True, exist_ok=True)
         return self.folder / name
 
     def work(self, name: str) -> Path:
-        """Of a file that only serves to resume."""
+        """The path of a file that is kept only so that the download can resume."""
         return self.path(f"{WORK_FOLDER}/{name}")
 
     def each(self, title: str, items: Sequence[Item]) -> Iterator[Item]:
@@ -67,7 +67,9 @@ class Source(ABC):
     sample: ClassVar[str] = "York, GB"  # a town at which to try it
 
     def __init__(self, job: Job) -> None:
-        self.job, self.place, self._last_asked = job, job.place, 0.0
+        self.job = job
+        self.place = job.place
+        self._last_asked = 0.0
 
     def is_needed(self) -> bool:
         """Whether it covers the place, and gives what the job has not yet found."""
@@ -86,7 +88,7 @@ class Source(ABC):
         return {}
 
     def url(self, path: str = "", address: str | None = None) -> str:
-        """Under one of its addresses, by default its first."""
+        """A URL under one of the source's addresses, which is by default its first."""
         address = address or self.name
         return (self.job.options.address or {}).get(address, self.addresses[address]).rstrip("/") + path
 

@@ -20,7 +20,8 @@ from citywind.sources.rasters import save_grid
 
 PIXEL = 2.0  # m
 _TILE = 1000  # pixels, which every service allows even at its own resolution
-_LEAST_COVER, _WHOLE_COVER = 0.3, 0.9  # of the area
+_LEAST_COVER = 0.3  # of the area, below which the LiDAR is not used
+_WHOLE_COVER = 0.9  # of the area, below which there is a warning
 
 
 def coverage_query(coverage: str, tile: Grid, axes: str = "xy") -> str:
@@ -76,10 +77,8 @@ class Lidar(Source):
     def _surveyed(self, tile: Grid) -> float:
         """Fetches the tile unless that is done, and gives the m² of the place on it that have data."""
         name = f"{tile.west:.0f}_{tile.north:.0f}"
-        paths, unsurveyed = (
-            {role: self.job.path(f"{role}/{name}.tif") for role in ("dsm", "dtm")},
-            self.job.work(f"unsurveyed/{name}"),
-        )
+        paths = {role: self.job.path(f"{role}/{name}.tif") for role in ("dsm", "dtm")}
+        unsurveyed = self.job.work(f"unsurveyed/{name}")
         for role, path in paths.items():
             if not path.exists() and not unsurveyed.exists():
                 values = self.get(self.tile_url(role, tile), partial(_altitudes, tile))

@@ -6,9 +6,11 @@ from citywind.sources.yearly_wind import Reanalysis
 
 
 class NasaPower(Reanalysis):
-    name, title = "nasa-power", "NASA POWER (MERRA-2)"
+    name = "nasa-power"
+    title = "NASA POWER (MERRA-2)"
     addresses: ClassVar = {"nasa-power": "https://power.larc.nasa.gov/api/temporal/hourly/point"}
-    licence, credit = "CC BY 4.0", "Modelled wind: the POWER project, NASA Langley Research Center, CC BY 4.0"
+    licence = "CC BY 4.0"
+    credit = "Modelled wind: the POWER project, NASA Langley Research Center, CC BY 4.0"
     by_hand = "Get hourly WS50M and WD50M as CSV at power.larc.nasa.gov, and set wind."
 
     def year_url(self, year: int, longitude: float, latitude: float) -> str:

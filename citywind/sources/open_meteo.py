@@ -7,7 +7,8 @@ from citywind.sources.yearly_wind import Reanalysis
 
 
 class OpenMeteo(Reanalysis):
-    name, title = "open-meteo", "Open-Meteo (ERA5)"
+    name = "open-meteo"
+    title = "Open-Meteo (ERA5)"
     addresses: ClassVar = {"open-meteo": "https://archive-api.open-meteo.com/v1/archive"}
     licence = "CC BY 4.0; the service is free for non-commercial use only"
     credit = "Modelled wind: Open-Meteo.com, from the Copernicus Climate Change Service's ERA5, CC BY 4.0"

@@ -28,7 +28,7 @@ _EDGES = ("xmin", "ymin", "xmax", "ymax")
 
 
 def _keys_within(bounds: Bounds, content: bytes) -> list[str]:
-    """From the table of all a release's files."""
+    """The release's files that reach `bounds`, from the table of all its files."""
     items = [row for row in pq.read_table(io.BytesIO(content)).to_pylist() if row["collection"] == "building"]
     if not items:
         raise ValueError("it lists no buildings")
@@ -47,9 +47,11 @@ def _listing(content: bytes) -> tuple[list[str], str | None]:
 
 
 def _rows_within(url: str, bounds: Bounds) -> pa.Table:
-    file, (west, south, east, north) = remote_file(url), bounds
+    file = remote_file(url)
+    west, south, east, north = bounds
     xmin, ymin, xmax, ymax = (pc.field("bbox", edge) for edge in _EDGES)
-    found, groups = [_SCHEMA.empty_table()], touching(row_group_boxes(file), bounds)
+    found = [_SCHEMA.empty_table()]
+    groups = touching(row_group_boxes(file), bounds)
     with file.open() as stream:
         parquet = pq.ParquetFile(stream)
         wanted = [name for name in (*_SCHEMA.names, "names", "bbox") if name in parquet.schema_arrow.names]
@@ -66,12 +68,15 @@ def _rows_within(url: str, bounds: Bounds) -> pa.Table:
 
 
 class Overture(Source):
-    name, layer, title = "overture", "buildings", "Overture Maps"
+    name = "overture"
+    layer = "buildings"
+    title = "Overture Maps"
     addresses: ClassVar = {
         "overture": "https://stac.overturemaps.org",
         "overture-files": "https://overturemaps-us-west-2.s3.us-west-2.amazonaws.com",
     }
-    licence, credit = "ODbL 1.0", "Buildings: © OpenStreetMap contributors, Overture Maps Foundation, ODbL"
+    licence = "ODbL 1.0"
+    credit = "Buildings: © OpenStreetMap contributors, Overture Maps Foundation, ODbL"
     by_hand = "Export the buildings at explore.overturemaps.org, or take OpenStreetMap's, and set footprints."
 
     def megabytes(self) -> float:
@@ -81,7 +86,8 @@ class Overture(Source):
         return {"footprints": None}
 
     def _listed(self, prefix: str) -> list[str]:
-        names, token = [], None
+        names = []
+        token = None
         while True:
             query = (
                 f"/?list-type=2&delimiter=/&prefix={quote(prefix)}"
@@ -101,7 +107,8 @@ class Overture(Source):
             return [key for key in self._listed(f"{release}theme=buildings/type=building/") if key.endswith(".parquet")]
 
     def _extract(self, path: Path) -> None:
-        bounds, parts = self.place.box(LONLAT, MARGIN), [_SCHEMA.empty_table()]
+        bounds = self.place.box(LONLAT, MARGIN)
+        parts = [_SCHEMA.empty_table()]
         for key in self.job.each(self.title, self._keys(bounds)):
             if not (part := self.job.work(f"overture/{quote(key, safe='')[-200:]}")).exists():
                 with replacing(part) as partial:

@@ -20,9 +20,12 @@ _ONE_STOREY = 3.0  # m
 
 
 class SettlementHeights(Source):
-    name, layer, title = "wsf3d", "missing heights", "World Settlement Footprint 3D"
+    name = "wsf3d"
+    layer = "missing heights"
+    title = "World Settlement Footprint 3D"
     addresses: ClassVar = {"wsf3d": "https://download.geoservice.dlr.de/WSF3D/files/global"}
-    licence, credit = "CC BY 4.0", "Building heights: World Settlement Footprint 3D, © DLR, CC BY 4.0"
+    licence = "CC BY 4.0"
+    credit = "Building heights: World Settlement Footprint 3D, © DLR, CC BY 4.0"
     by_hand = "Buildings without a height will get no estimate. Give footprints that have heights, or LiDAR."
     builds_on = "footprints"
 

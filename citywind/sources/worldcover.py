@@ -17,9 +17,12 @@ _REACH = MARGIN + FETCH + 500
 
 
 class WorldCover(Source):
-    name, layer, title = "worldcover", "land cover", "ESA WorldCover 2021"
+    name = "worldcover"
+    layer = "land cover"
+    title = "ESA WorldCover 2021"
     addresses: ClassVar = {"worldcover": "https://esa-worldcover.s3.eu-central-1.amazonaws.com/v200/2021/map"}
-    licence, credit = "CC BY 4.0", "Land cover: © ESA WorldCover project 2021, CC BY 4.0"
+    licence = "CC BY 4.0"
+    credit = "Land cover: © ESA WorldCover project 2021, CC BY 4.0"
     by_hand = "The run works without it. Get the tile at esa-worldcover.org, and set land_cover."
 
     def megabytes(self) -> float:

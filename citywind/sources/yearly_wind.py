@@ -26,7 +26,8 @@ def _keep(path: Path, draft: Path, content: bytes) -> None:
 
 
 class Reanalysis(Source):
-    layer, pause = "modelled wind", 1.0
+    layer = "modelled wind"
+    pause = 1.0
 
     @abstractmethod
     def year_url(self, year: int, longitude: float, latitude: float) -> str:

@@ -34,7 +34,9 @@ _SUFFIXES = {
     Files.POINTS: POINT_SUFFIXES,
     Files.TABLES: (".csv", *WORKBOOK_SUFFIXES),
 }
-_TILES_ACROSS, _SMALLEST_TILE, _LARGEST_TILE = 4, 1000, 3000  # the sizes are in pixels
+_TILES_ACROSS = 4  # along the city's longer side, if the limits allow
+_SMALLEST_TILE = 1000  # pixels
+_LARGEST_TILE = 3000  # pixels
 
 
 def _digest(*parts: Any) -> str:
@@ -160,7 +162,7 @@ class Cache:
         return measured if is_whole else None
 
     def drop_others(self) -> None:
-        """A results folder's own cache keeps only its latest city. A shared one is the user's to clear."""
+        """Removes earlier cities and variants from a results folder's own cache. A shared one is left to the user."""
         if not self.settings.cache:
             variants = sorted(self.folder.glob("models/*"), key=lambda path: path.stat().st_mtime_ns)
             latest = {path.name.rpartition("-")[0]: path for path in variants}

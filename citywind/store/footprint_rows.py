@@ -32,7 +32,8 @@ def _identifiers(ids: pd.Series) -> pa.Array:
 def as_rows(features: Features, first_key: int) -> pa.Table:
     """A row for each feature, with keys that count from `first_key`."""
     polygons = Polygons.of(features.shapes, features.is_woodland, features.heights, features.is_underground)
-    count, offsets = len(features.shapes), np.append(0, polygons.stops)
+    count = len(features.shapes)
+    offsets = np.append(0, polygons.stops)
     labels = blank_labels(count) if features.labels is None else features.labels
     return pa.table(
         {

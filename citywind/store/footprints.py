@@ -63,7 +63,8 @@ def z_order(boxes: np.ndarray, side: float) -> np.ndarray:
 
 
 def _entry(rows: pa.Table, file: int, batch: int, square: int) -> tuple:
-    is_wood, boxes = rows["is_woodland"].to_numpy(), boxes_of(rows)
+    is_wood = rows["is_woodland"].to_numpy()
+    boxes = boxes_of(rows)
     heightless = np.isnan(rows["heights"].to_numpy()) & ~rows["is_underground"].to_numpy()
     parted = is_multipolygon(rows["geometry"]).fill_null(False).to_numpy() & ~is_wood
     box = *np.fmin.reduce(boxes[:, :2]), *np.fmax.reduce(boxes[:, 2:])
@@ -78,7 +79,8 @@ def _write_file(folder: Path, file: int, tables: list[pa.Table]) -> list[tuple]:
     )
     rows = pa.concat_tables([conformed(table, schema) for table in tables])
     squares = z_order(boxes_of(rows), SQUARE)
-    order, entries = np.argsort(squares, kind="stable"), []
+    order = np.argsort(squares, kind="stable")
+    entries = []
     rows = rows.take(order).combine_chunks()
     with replacing(folder / f"{file}.arrow") as path, pa.ipc.new_file(str(path), schema) as writer:
         for batch, (square, start, count) in enumerate(
@@ -91,7 +93,10 @@ def _write_file(folder: Path, file: int, tables: list[pa.Table]) -> list[tuple]:
 
 def write_piece(folder: Path, number: int, batches: Iterable[Features], within: Bounds | None = None) -> np.ndarray:
     """Files one piece of the source, and returns its part of the index."""
-    file, waiting, entries, count = number * _FILES_PER_PIECE, [], [], 0
+    file = number * _FILES_PER_PIECE
+    waiting = []
+    entries = []
+    count = 0
     for features in batches:
         stop_if_cancelled()
         rows = as_rows(features, file * KEYS_PER_FILE + count)
@@ -100,7 +105,9 @@ def write_piece(folder: Path, number: int, batches: Iterable[Features], within: 
         waiting += [rows] if len(rows) else []
         if count >= _ROWS_PER_FILE:
             entries += _write_file(folder, file, waiting) if waiting else []
-            file, waiting, count = file + 1, [], 0
+            file = file + 1
+            waiting = []
+            count = 0
     return np.array(entries + (_write_file(folder, file, waiting) if waiting else []), _ENTRY)
 
 
@@ -152,13 +159,15 @@ class Footprints:
 
     def finish(self, indexes: Sequence[np.ndarray]) -> None:
         """Joins the pieces. MasterMap repeats a feature in every chunk that it touches, so a TOID is kept once."""
-        index, repeats = np.concatenate([np.empty(0, _ENTRY), *indexes]), [np.empty(0, np.int64)]
+        index = np.concatenate([np.empty(0, _ENTRY), *indexes])
+        repeats = [np.empty(0, np.int64)]
         named = np.flatnonzero(index["toids"])
         for _, places in pd.Series(named).groupby(index["square"][named]):
             entries = index[places]
             rows = pa.concat_tables(self._batches(entries, ["keys", "toid", "is_woodland"]))
             toids = pd.Series(pd.arrays.ArrowExtensionArray(rows["toid"]))
-            is_repeat, is_wood = (toids.duplicated() & toids.notna()).to_numpy(bool), rows["is_woodland"].to_numpy()
+            is_repeat = (toids.duplicated() & toids.notna()).to_numpy(bool)
+            is_wood = rows["is_woodland"].to_numpy()
             repeats.append(rows["keys"].to_numpy()[is_repeat])
             entry = np.repeat(places.to_numpy(), entries["buildings"] + entries["woods"])
             np.subtract.at(index["woods"], entry[is_repeat & is_wood], 1)

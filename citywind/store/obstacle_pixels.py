@@ -10,7 +10,7 @@ _BITS_SET = np.bitwise_count(np.arange(256, dtype=np.uint8))
 
 @loop
 def standing_columns(classes: np.ndarray, columns: np.ndarray) -> np.ndarray:
-    """Those of one row that hold an obstacle, apart from its two ends. They are a part of the scratch `columns`."""
+    """The columns of one row that hold an obstacle, apart from its two ends. `columns` is scratch space."""
     count = np.uint64(0)
     for col in range(np.uint64(1), np.uint64(len(classes) - 1)):  # without a branch, which would often be mispredicted
         columns[count] = col
@@ -27,7 +27,8 @@ def scatter_obstacles(
     `is_obstacle` is the tile's packed bits. `listed` has the obstacles in reading order, with the packed bits of
     those that are trees as its classes.
     """
-    (classes, heights_2cm, terrain), position = surface, 0
+    classes, heights_2cm, terrain = surface
+    position = 0
     for row in range(corner[0], min(corner[0] + len(is_obstacle), len(classes))):
         for byte, bits in enumerate(is_obstacle[row - corner[0]]):
             first = corner[1] + 8 * byte

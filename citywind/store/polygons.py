@@ -83,7 +83,8 @@ class Polygons:
         is_underground: np.ndarray | None = None,
     ) -> Self:
         """From shapely polygons. With `heights`, in m, they are extruded."""
-        points, stops = shapely.get_coordinates(shapes), np.cumsum(shapely.get_num_coordinates(shapes), dtype=np.int64)
+        points = shapely.get_coordinates(shapes)
+        stops = np.cumsum(shapely.get_num_coordinates(shapes), dtype=np.int64)
         # Taking shapes apart is slow, and most have a single ring.
         has_rings = (shapely.get_type_id(shapes) != 3) | (shapely.get_num_interior_rings(shapes) > 0)
         ring_lengths = shapely.get_num_coordinates(shapely.get_rings(shapely.get_parts(shapes[has_rings])))

@@ -26,7 +26,7 @@ TERRAIN = "model/terrain"
 
 @dataclass(frozen=True)
 class Profiles:
-    """Those of a results folder. Cells are given by flat index. A task reads only its own from the disk."""
+    """The profiles of a results folder. Cells are given by flat index, and only those asked for are read."""
 
     folder: Path
     cells: Grid
@@ -36,7 +36,8 @@ class Profiles:
         (self.folder / PROFILES).parent.mkdir(exist_ok=True)
         shape = self.cells.shape
         if blocks != [self.cells]:
-            places, count = np.zeros(shape, np.int32), 1  # the first place is for all cells that have none
+            places = np.zeros(shape, np.int32)
+            count = 1  # place 0 is for all the cells that have no data
             for block in blocks:
                 places[block.slices_in(self.cells)] = count + np.arange(math.prod(block.shape)).reshape(block.shape)
                 count += math.prod(block.shape)
@@ -85,11 +86,11 @@ class Profiles:
         return list(ROUGHNESS_METHODS)[: len(map_array(self.folder / PROFILES))]
 
     def exposure(self, cells: Values, method: str) -> Exposure:
-        """By one roughness method. Each field has the shape of `cells`, and the sector as a last axis."""
+        """The cells' exposure by one roughness method. Each field has the shape of `cells`, and then the sector."""
         parameters = np.asarray(map_array(self.folder / PROFILES)[list(ROUGHNESS_METHODS).index(method)])
         by_place = parameters.reshape(len(parameters), -1, parameters.shape[-1])
         return Exposure(*by_place.take(self._places(cells), axis=1))
 
     def mean_height(self, cells: Values) -> Values:
-        """Of each cell's obstacles, in m."""
+        """The mean height of each cell's obstacles, in m."""
         return map_array(self.folder / MEAN_HEIGHTS).ravel()[self._places(cells)]

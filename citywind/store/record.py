@@ -16,7 +16,8 @@ RECORD = "model/record.npz"
 def _in_one_year(times: np.ndarray) -> np.ndarray:
     """A typical year's months, each moved to the same year. A leap day is left out."""
     stamps = pd.to_datetime(times, unit="s")
-    month, day = stamps.month.to_numpy(), stamps.day.to_numpy()
+    month = stamps.month.to_numpy()
+    day = stamps.day.to_numpy()
     moved = seconds_of(np.full(len(times), TYPICAL_YEAR), month, day, times % 86_400 / 3600)
     return np.where((month == 2) & (day == 29) & (times % 86_400 > 0), np.nan, moved)
 
@@ -35,6 +36,8 @@ def save_record(folder: Path, record: Record) -> None:
 def load_record(path: Path) -> Record:
     """The record in the file that `save_record` wrote."""
     with Archive(path) as stored:
-        (times, speeds, directions), zone = stored["columns"], float(stored["utc_offset"])
-        known, is_typical = None if math.isnan(zone) else zone, bool(stored["is_typical_year"])
+        times, speeds, directions = stored["columns"]
+        zone = float(stored["utc_offset"])
+        known = None if math.isnan(zone) else zone
+        is_typical = bool(stored["is_typical_year"])
     return Record("the run's record", speeds, directions, times=times, utc_offset=known, is_typical_year=is_typical)

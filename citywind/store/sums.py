@@ -12,7 +12,7 @@ VALID_AREA, OBSTACLE_AREA, BUILDING_AREA, HEIGHT_SUM, SQUARE_SUM, MAX_HEIGHT, FR
 
 
 def morphology(sums: Sequence[np.ndarray]) -> Morphology:
-    """From layers as `by_sector` gives them."""
+    """The morphology that the sums describe. They are layers as `by_sector` gives them."""
     mean = ratio(sums[HEIGHT_SUM], sums[OBSTACLE_AREA])
     variance = ratio(sums[SQUARE_SUM], sums[OBSTACLE_AREA]) - mean**2
     return Morphology(

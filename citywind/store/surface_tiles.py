@@ -102,7 +102,7 @@ class SurfaceTiles:
         return surface
 
     def cell_sums(self, window: Grid, layers: int) -> np.ndarray:
-        """As (layer, row, col), on a window of the cells."""
+        """The sums on a window of the cells, as (layer, row, col)."""
         found = np.zeros((layers, *window.shape))
         for tile in self._tiles_under(self.grid.part(window.bounds)):
             shared = window.part(overlap(tile.bounds, window.bounds) or tile.bounds)

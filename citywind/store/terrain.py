@@ -31,7 +31,7 @@ class Terrain:
         return cls(folder, cells.with_pixel(SPACING))
 
     def write(self, piece: Grid, city: Grid, altitudes: np.ndarray) -> None:
-        """`piece` is a window of `city`, whose corner decides which pixels are sampled."""
+        """Stores the altitudes of `piece`, a window of `city`. The city's corner decides which pixels are sampled."""
         stride = max(round(SAMPLE_SPACING / piece.pixel), 1)
         rows, cols = (slice(-start % stride, None, stride) for start in piece.offset_in(city))
         samples = altitudes[rows, cols].astype(float)
@@ -56,12 +56,13 @@ class Terrain:
         return paths, np.reshape(boxes, (-1, 4))
 
     def __getstate__(self) -> dict[str, Any]:
-        """A task is sent the list of pieces only if it is a short one, from `near`."""
+        """Leaves the list of pieces out of a task, unless `near` has made it a short one."""
         return {name: value for name, value in vars(self).items() if name != "_pieces" or "_is_part" in vars(self)}
 
     def near(self, bounds: Bounds) -> Self:
-        """For one task, which then need not list the pieces of a whole country."""
-        (paths, boxes), part = self._pieces, replace(self)
+        """The terrain around one task's bounds, so that the task need not list the pieces of a whole country."""
+        paths, boxes = self._pieces
+        part = replace(self)
         selected = touching(boxes, buffer(bounds, 3 * HILL_REACH))
         vars(part).update(_pieces=([paths[index] for index in selected], boxes[selected]), _is_part=True)
         return part
@@ -71,7 +72,8 @@ class Terrain:
         sums = np.zeros((2, *window.shape))
         paths, boxes = self._pieces
         for index in touching(boxes, window.bounds):
-            path, piece = paths[index], self.lattice.part(boxes[index])
+            path = paths[index]
+            piece = self.lattice.part(boxes[index])
             if shared := overlap(piece.bounds, window.bounds):
                 part = self.lattice.part(shared)
                 sums[:, *part.slices_in(window)] += map_array(path)[:, *part.slices_in(piece)]

@@ -27,7 +27,8 @@ def footprint_offset(
     middle = fallen[np.hypot(rows[fallen] - np.median(rows[fallen]), cols[fallen] - np.median(cols[fallen])).argmin()]
     x, y = round(grid.x[3 * cols[middle]]), round(grid.y[3 * rows[middle]])
     window = Grid(grid.crs, x - _SIDE / 2, y + _SIDE / 2, 1.0, _SIDE, _SIDE)
-    (near, spans), drawn = polygons.on(window), np.zeros(window.shape, np.uint8)
+    near, spans = polygons.on(window)
+    drawn = np.zeros(window.shape, np.uint8)
     rasterize(drawn, spans, (~polygons.is_woodland[near] & ~polygons.is_extruded[near]).astype(np.uint8))
     fine = lidar.read(window.padded(_SEARCH)).surface
     drawn &= (

@@ -58,7 +58,9 @@ def _filled(raw: np.ndarray, row: int, col: int) -> float:
 @loop
 def _levelled(raw: np.ndarray, row: int, col: int) -> float:
     """The pixel's height, unless it is a one-pixel spike or pit."""
-    height, lowest, highest = raw[row, col], np.inf, -np.inf
+    height = raw[row, col]
+    lowest = np.inf
+    highest = -np.inf
     for near_row in range(row - 1, row + 2):
         for near_col in range(col - 1, col + 2):
             near = raw[near_row, near_col]
@@ -74,10 +76,12 @@ def _classify(
     raw: np.ndarray, classes: np.ndarray, canopy: np.ndarray, has_footprints: bool
 ) -> tuple[np.ndarray, np.ndarray]:
     """Turns `classes` from what the polygons say into what stands there. Returns heights in steps, and spikes."""
-    heights_2cm, spikes = np.zeros(raw.shape, np.uint16), []
+    heights_2cm = np.zeros(raw.shape, np.uint16)
+    spikes = []
     for row in range(_WIDEST_HOLE, raw.shape[0] - _WIDEST_HOLE):
         for col in range(_WIDEST_HOLE, raw.shape[1] - _WIDEST_HOLE):
-            height, kind = raw[row, col], classes[row, col]
+            height = raw[row, col]
+            kind = classes[row, col]
             if np.isnan(height):
                 height = _filled(raw, row, col)
                 if np.isnan(height):
@@ -88,11 +92,13 @@ def _classify(
                 if height < raw[row, col]:
                     spikes.append(row * raw.shape[1] + col)
             if kind == GROUND or height < LOWEST_OBSTACLE:
-                kind, height = GROUND, 0.0
+                kind = GROUND
+                height = 0.0
             if canopy.size and canopy[row, col] >= LOWEST_OBSTACLE:
                 is_that_tree = not has_footprints and abs(height - canopy[row, col]) < _SAME_TOP
                 if kind != BUILDING or is_that_tree:
-                    kind, height = TREE, max(height, canopy[row, col])
+                    kind = TREE
+                    height = max(height, canopy[row, col])
             classes[row, col] = kind
             if kind != GROUND:
                 heights_2cm[row, col] = round(min(height, _TALLEST) * STEPS_PER_METRE)
@@ -108,7 +114,7 @@ def _unlisted_area(heights: np.ndarray, grid: Grid, extent: Bounds | None) -> fl
 
 
 def _cut_back_crowns(raw: np.ndarray, classes: np.ndarray, canopy: np.ndarray, pixel: float, halo: int) -> float:
-    """Returns the m² of roof that were under trees, inside the halo."""
+    """Gives roofs under trees their own height, and returns their area in m² inside the halo."""
     rows, cols, roofs = np.reshape(roofs_under_crowns(raw, classes, canopy, pixel), (-1, 3)).T
     raw[rows.astype(int), cols.astype(int)] = roofs
     is_inside = (np.minimum(rows, cols) >= halo) & (rows < raw.shape[0] - halo) & (cols < raw.shape[1] - halo)
@@ -117,7 +123,8 @@ def _cut_back_crowns(raw: np.ndarray, classes: np.ndarray, canopy: np.ndarray, p
 
 def obstacle_surface(grid: Grid, lidar: Lidar, footprints: Footprints, settings: Settings) -> Cleaned:
     """Reads and cleans one window of the pixels."""
-    halo, has_footprints = math.ceil(REACH / grid.pixel) + _WIDEST_HOLE, bool(settings.footprints)
+    halo = math.ceil(REACH / grid.pixel) + _WIDEST_HOLE
+    has_footprints = bool(settings.footprints)
     wide = grid.padded(halo)
     raw, terrain, canopy, is_water = heights = lidar.read(wide)
     stop_if_cancelled()
@@ -129,7 +136,8 @@ def obstacle_surface(grid: Grid, lidar: Lidar, footprints: Footprints, settings:
     rasterize(classes, spans, np.where(polygons.is_woodland[near], TREE, BUILDING).astype(np.uint8))
     if settings.dsm:
         judge_blocks(wide, heights, classes == BUILDING if has_footprints else None, settings.dsm)
-    inner, is_cloud = grid.slices_in(wide), remove_clouds(raw, grid.pixel)
+    inner = grid.slices_in(wide)
+    is_cloud = remove_clouds(raw, grid.pixel)
     clouds = 0.0 if is_cloud is None else float(is_cloud[inner].sum() * grid.pixel**2)
     crowns = _cut_back_crowns(raw, classes, canopy, grid.pixel, halo) if has_footprints and lidar.surface else 0.0
     stop_if_cancelled()
@@ -141,10 +149,12 @@ def obstacle_surface(grid: Grid, lidar: Lidar, footprints: Footprints, settings:
     )
     if is_water is not None and has_footprints:
         is_water &= classes != BUILDING
-    (heights_2cm, spikes), water = _classify(raw, classes, canopy, has_footprints), 0.0
+    heights_2cm, spikes = _classify(raw, classes, canopy, has_footprints)
+    water = 0.0
     if is_water is not None:
         is_water &= classes == NO_DATA
-        classes[is_water], water = GROUND, float(is_water[inner].sum() * grid.pixel**2)
+        classes[is_water] = GROUND
+        water = float(is_water[inner].sum() * grid.pixel**2)
     terrain = np.broadcast_to(np.float32(0), wide.shape) if terrain is None else terrain
     return Cleaned(
         Surface(classes[inner], heights_2cm[inner], terrain[inner]),

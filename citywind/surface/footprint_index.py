@@ -39,7 +39,8 @@ def index_footprints(survey: Survey, folder: Path, runner: Runner) -> None:
 
 def review_footprints(footprints: Footprints, survey: Survey, settings: Settings) -> None:
     """Counts them into the notes, and refuses a layer with no usable building."""
-    index, notes = footprints.index, survey.notes
+    index = footprints.index
+    notes = survey.notes
     if not index["buildings"][touching(index["box"], survey.cells.bounds)].any():
         raise InputError(
             f"{settings.footprints} has no building within the city's extent. Check the file and its layer."

@@ -24,14 +24,12 @@ _FILES_PER_PART = 2**20
 def _grid_part(
     folder: Path, number: int, file: PointFile, part: range | Bounds, grid: Grid, has_buildings: bool
 ) -> np.ndarray:
-    """Returns its part of the index."""
+    """Puts one part of a file's points on the grid, and returns its part of the index."""
     squares = grid.with_pixel(SIDE * grid.pixel)
-    under_file, entries = (
-        squares.part(
-            overlap(reproject_bounds(file.bounds, str(file.crs), grid.crs), grid.bounds) or grid.bounds
-        ).padded(1),
-        [],
-    )
+    under_file = squares.part(
+        overlap(reproject_bounds(file.bounds, str(file.crs), grid.crs), grid.bounds) or grid.bounds
+    ).padded(1)
+    entries = []
     found = reduced(points_in(file, part), file, under_file.subdivided(SIDE), has_buildings)
     for name, (places, layers) in enumerate(found, start=number * _FILES_PER_PART):
         with replacing(folder / f"{name}.npy") as path:
@@ -43,7 +41,8 @@ def _grid_part(
 @contextmanager
 def with_gridded_points(lidar: Lidar, grid: Grid, unfinished: list[Grid], runner: Runner) -> Iterator[Lidar]:
     """Yields the LiDAR with the points under the `unfinished` tiles already on the `grid`."""
-    cloud, folder = lidar.surface, runner.folder / "points"
+    cloud = lidar.surface
+    folder = runner.folder / "points"
     if not isinstance(cloud, PointCloud) or not unfinished:
         yield lidar
         return

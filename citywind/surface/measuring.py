@@ -31,8 +31,9 @@ _OPEN_COUNTRY = 10_000.0  # m from any footprint: without LiDAR, tiles that are 
 
 
 def measure_tile(tile: Grid, lidar: Lidar, cache: Cache, cells: Grid) -> tuple[np.ndarray, Remarks]:
-    """Returns the first layers of its sums, which are the areas."""
-    store, settings = cache.tiles(cells), cache.settings
+    """Reads, cleans and stores one tile, unless that is done. Returns the areas in its cells, and its remarks."""
+    store = cache.tiles(cells)
+    settings = cache.settings
     if store.is_finished(tile):
         sums, remarks = store.sums(tile)
         return sums[:HEIGHT_SUM].copy(), remarks
@@ -53,10 +54,11 @@ def _measure_terrain(piece: Grid, city: Grid, mosaic: Mosaic, terrain: Terrain) 
 def _terrain_tasks(
     mosaic: Mosaic, store: SurfaceTiles, measured: list[Grid], terrain: Terrain
 ) -> list[Callable[[], None]]:
-    """The hills around the city count too, as far as the DTM shows them."""
+    """Tasks that read the terrain around the city and between its tiles, since hills there matter too."""
     stride = max(round(SAMPLE_SPACING / store.grid.pixel), 1)
     city = store.grid.with_pixel(stride * store.grid.pixel)
-    rim, (rows, cols) = math.ceil(HILL_REACH / city.pixel), city.shape
+    rim = math.ceil(HILL_REACH / city.pixel)
+    rows, cols = city.shape
     strips = [
         (-rim, -rim, rim, cols + 2 * rim),
         (rows, -rim, rim, cols + 2 * rim),
@@ -114,9 +116,13 @@ def _tiles_with_data(survey: Survey, store: SurfaceTiles, footprints: Footprints
 
 
 def measure_city(survey: Survey, cache: Cache, runner: Runner) -> MeasuredCity:
-    """Tiles that an earlier run finished are not read again."""
-    settings, cells, notes = cache.settings, survey.cells, survey.notes
-    store, footprints, lidar = cache.tiles(cells), Footprints(cache.polygons), survey.lidar
+    """Measures every tile. Those that an earlier run finished are not read again."""
+    settings = cache.settings
+    cells = survey.cells
+    notes = survey.notes
+    store = cache.tiles(cells)
+    footprints = Footprints(cache.polygons)
+    lidar = survey.lidar
     store.folder.mkdir(parents=True, exist_ok=True)
     if not cache.polygons.is_dir():
         index_footprints(survey, cache.polygons, runner)
@@ -133,7 +139,8 @@ def measure_city(survey: Survey, cache: Cache, runner: Runner) -> MeasuredCity:
     form = MeasuredCity(cells, survey.assumed_crs, notes, np.zeros(cells.shape), np.zeros(cells.shape))
     for tile, (areas, _) in zip(tiles, measured, strict=True):
         part = tile.slices_in(cells)
-        form.valid_area[part], form.obstacle_area[part] = areas[VALID_AREA], areas[OBSTACLE_AREA]
+        form.valid_area[part] = areas[VALID_AREA]
+        form.obstacle_area[part] = areas[OBSTACLE_AREA]
     if lidar.terrain and not survey.is_cropped:
         runner.each("Reading the hills around", _terrain_tasks(lidar.terrain, store, tiles, cache.terrain(cells)))
     if cache_key(settings, cache.run_id) != cache.folder.name:

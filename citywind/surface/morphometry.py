@@ -50,7 +50,8 @@ def _count(classes: np.ndarray, heights_2cm: np.ndarray, side: int, lines: np.nd
     counts = np.zeros((rows, cols, FRONTAL_AREA + len(lines)), np.int64)
     for row in range(HALO, HALO + rows * side):
         for cell_col in range(cols):
-            cell, valid = counts[(row - HALO) // side, cell_col], 0
+            cell = counts[(row - HALO) // side, cell_col]
+            valid = 0
             for col in range(HALO + cell_col * side, HALO + (cell_col + 1) * side):
                 kind = classes[row, col]
                 valid += kind != NO_DATA
@@ -71,7 +72,8 @@ def _count(classes: np.ndarray, heights_2cm: np.ndarray, side: int, lines: np.nd
 
 
 def _in_metres(counts: np.ndarray, weights: np.ndarray, pixel: float) -> np.ndarray:
-    counts, area = np.moveaxis(counts, -1, 0), float(pixel) ** 2
+    counts = np.moveaxis(counts, -1, 0)
+    area = float(pixel) ** 2
     plain = counts[:FRONTAL_AREA] * np.array([area] * 5 + [1])[:, None, None]
     plain /= np.array([1, 1, 1, _PER_METRE, _PER_METRE**2, _PER_METRE])[:, None, None]
     frontal = np.array([(weight[:, None, None] * counts[FRONTAL_AREA:]).sum(axis=0) for weight in weights])

@@ -6,18 +6,22 @@ from citywind.physics.compiled.jit import inlined, loop
 from citywind.store.surface_tiles import BUILDING
 
 REACH = 40.0  # m around a pixel, on which both tests depend
-_ALOFT, _HIGHEST_BUILDING = 150.0, 850.0  # m
+_ALOFT = 150.0  # m
+_HIGHEST_BUILDING = 850.0  # m
 _MOST_SLENDER = 25  # height over width: chimneys and the thinnest towers stay below it
 _RAGGED = 1.5  # m between neighbouring pixels
 _PLANAR = 0.1  # m by which three pixels in a line may bend, on a roof
-_CROWN_STEP, _CROWN_REACH, _BEYOND_THE_WALL = 3.0, 14.0, 4.0  # m
+_CROWN_STEP = 3.0  # m
+_CROWN_REACH = 14.0  # m
+_BEYOND_THE_WALL = 4.0  # m
 _SAME_TOP = 1.0  # m between the surface and the canopy raster
 _LOWEST_ROOF = 2.0  # m
 _STEPS = np.array([(0, 1), (1, 0), (1, 1), (1, -1), (0, -1), (-1, 0), (-1, -1), (-1, 1)])
 
 
 def _is_cloud(heights: np.ndarray, is_patch: np.ndarray, pixel: float) -> bool:
-    patch, lowest = np.where(is_patch, heights, np.nan), heights[is_patch].min()
+    patch = np.where(is_patch, heights, np.nan)
+    lowest = heights[is_patch].min()
     steps = np.abs(np.append(np.diff(patch, axis=0), np.diff(patch, axis=1)))
     step = np.nanmedian(steps) if np.isfinite(steps).any() else np.inf
     is_slender = lowest > _MOST_SLENDER * pixel * np.sqrt(is_patch.sum())
@@ -32,10 +36,12 @@ def remove_clouds(heights: np.ndarray, pixel: float) -> np.ndarray | None:
         return None
     from scipy import ndimage
 
-    labels, is_cloud = ndimage.label(heights > _ALOFT, np.ones((3, 3)))[0], np.zeros(heights.shape, bool)
+    labels = ndimage.label(heights > _ALOFT, np.ones((3, 3)))[0]
+    is_cloud = np.zeros(heights.shape, bool)
     for label, box in enumerate(ndimage.find_objects(labels), 1):
         around = tuple(slice(max(side.start - 1, 0), side.stop + 1) for side in box)
-        window, is_patch = heights[around], labels[around] == label
+        window = heights[around]
+        is_patch = labels[around] == label
         if max(window.shape) * pixel <= REACH and (
             window[is_patch].min() > _HIGHEST_BUILDING or _is_cloud(window, is_patch, pixel)
         ):
@@ -51,7 +57,8 @@ def _is_planar(heights: np.ndarray, row: int, col: int) -> bool:
     """Whether the pixel lies on a straight line of four."""
     for way in range(8):
         down, right = _STEPS[way, 0], _STEPS[way, 1]
-        here, ahead = heights[row, col], heights[row + down, col + right]
+        here = heights[row, col]
+        ahead = heights[row + down, col + right]
         if (
             abs(heights[row - down, col - right] - 2 * here + ahead) < _PLANAR
             and abs(here - 2 * ahead + heights[row + 2 * down, col + 2 * right]) < _PLANAR
@@ -64,7 +71,8 @@ def _is_planar(heights: np.ndarray, row: int, col: int) -> bool:
 def _follow(heights: np.ndarray, classes: np.ndarray, row: int, col: int, way: int, pixel: float) -> tuple[bool, float]:
     """Along one line: whether the surface goes on, rough, well beyond the wall; and any roof that it drops onto."""
     top = last = heights[row, col]
-    outside, rough = 0, 0
+    outside = 0
+    rough = 0
     for _ in range(int(_CROWN_REACH / pixel)):
         row, col = row + _STEPS[way, 0], col + _STEPS[way, 1]
         height = heights[row, col]
@@ -75,7 +83,8 @@ def _follow(heights: np.ndarray, classes: np.ndarray, row: int, col: int, way: i
             return False, height if is_roof else 0.0
         last = height
         if classes[row, col] != BUILDING:
-            outside, rough = outside + 1, rough + (not _is_planar(heights, row, col))
+            outside = outside + 1
+            rough = rough + (not _is_planar(heights, row, col))
             if outside * pixel >= _BEYOND_THE_WALL:
                 return rough == outside, 0.0
     return False, 0.0
@@ -84,7 +93,9 @@ def _follow(heights: np.ndarray, classes: np.ndarray, row: int, col: int, way: i
 @loop
 def _near_a_drop(heights: np.ndarray, classes: np.ndarray, pixel: float) -> np.ndarray:
     """The pixels from which some line leads to a drop within a footprint. They are few, so the search is short."""
-    reach, is_near, drop = int(_CROWN_REACH / pixel), np.zeros(heights.shape, np.bool_), _CROWN_STEP + pixel / 2
+    reach = int(_CROWN_REACH / pixel)
+    is_near = np.zeros(heights.shape, np.bool_)
+    drop = _CROWN_STEP + pixel / 2
     for row in range(3, heights.shape[0] - 3):
         for col in range(3, heights.shape[1] - 3):
             if classes[row, col] != BUILDING or not heights[row, col] >= _LOWEST_ROOF:
@@ -110,7 +121,9 @@ def roofs_under_crowns(
     Such a pixel is rough, and its crown ends in a drop onto the roof. The crown also spreads beyond the wall, or else
     the canopy raster has the same height.
     """
-    rim, found, is_near = int(_CROWN_REACH / pixel) + 3, [], _near_a_drop(heights, classes, pixel)
+    rim = int(_CROWN_REACH / pixel) + 3
+    found = []
+    is_near = _near_a_drop(heights, classes, pixel)
     for row in range(rim, heights.shape[0] - rim):
         for col in range(rim, heights.shape[1] - rim):
             if not is_near[row, col]:
@@ -122,10 +135,12 @@ def roofs_under_crowns(
                 or _is_planar(heights, row, col)
             ):
                 continue
-            is_tree, roof = canopy.size > 0 and abs(canopy[row, col] - height) < _SAME_TOP, 0.0
+            is_tree = canopy.size > 0 and abs(canopy[row, col] - height) < _SAME_TOP
+            roof = 0.0
             for way in range(8):
                 spreads, below = _follow(heights, classes, row, col, way, pixel)
-                is_tree, roof = is_tree or spreads, max(roof, below)
+                is_tree = is_tree or spreads
+                roof = max(roof, below)
             if is_tree and roof:
                 found.append((row, col, roof))
     return found

@@ -50,7 +50,8 @@ def _outlines(store: SurfaceTiles, paths: dict[Grid, Path]) -> Iterator[np.ndarr
         pieces = [shapely.from_wkb(pd.read_feather(paths[tile])["outline"].to_numpy(object)) for tile in row]
         joined = _joined_across_tiles(np.concatenate([unfinished, *pieces]), store.side)
         goes_on = shapely.bounds(joined)[:, 3] == top + store.side
-        unfinished, waiting = joined[goes_on], np.concatenate([waiting, joined[~goes_on]])
+        unfinished = joined[goes_on]
+        waiting = np.concatenate([waiting, joined[~goes_on]])
         is_ready = shapely.bounds(waiting)[:, 1] < shapely.bounds(unfinished)[:, 1].min(initial=np.inf)
         yield _in_reading_order(waiting[is_ready])
         waiting = waiting[~is_ready]
@@ -58,7 +59,8 @@ def _outlines(store: SurfaceTiles, paths: dict[Grid, Path]) -> Iterator[np.ndarr
 
 
 def _features(store: SurfaceTiles, paths: dict[Grid, Path]) -> Iterator[Features]:
-    grid, count = store.grid, 0
+    grid = store.grid
+    count = 0
     for found in _outlines(store, paths):
         selected = shapely.normalize(found[shapely.area(found) * grid.pixel**2 >= SMALLEST_BUILDING])
         placed = shapely.transform(
@@ -72,7 +74,7 @@ def _features(store: SurfaceTiles, paths: dict[Grid, Path]) -> Iterator[Features
 
 
 def polygonize_buildings(store: SurfaceTiles, folder: Path, scratch: Path, runner: Runner) -> None:
-    """Pixels that share a side are one building. They are numbered from the north-west, whatever the tiles."""
+    """Traces the buildings into a store. Pixels that share a side are one, and are numbered from the north-west."""
     paths = {tile: scratch / f"outlines_{store.path(tile).stem}.arrow" for tile in store.written()}
     runner.each("Tracing buildings", [partial(_polygonize_tile, tile, store, path) for tile, path in paths.items()])
     with new_footprint_store(folder) as footprints:

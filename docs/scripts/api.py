@@ -89,7 +89,8 @@ def page() -> str:
 
 
 def stub() -> str:
-    imports, functions = [], []
+    imports = []
+    functions = []
     for name in (name for names in SUBJECTS.values() for name in names):
         found = getattr(citywind, name)
         if not has_settings(found):

@@ -13,7 +13,8 @@ from playwright.sync_api import sync_playwright
 import citywind
 
 DOCS = Path(__file__).parent.parent
-DISTRICT, MARKED = (318_400, 6_399_380, 320_100, 6_400_560), 10
+DISTRICT = (318_400, 6_399_380, 320_100, 6_400_560)
+MARKED = 10
 
 data = Path(sys.argv[1]) / "gothenburg-centre"
 with tempfile.TemporaryDirectory() as out:

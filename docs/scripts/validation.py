@@ -40,7 +40,8 @@ def compared(rows: list[tuple[str, float, float]]) -> str:
 
 def worked_examples() -> list[str]:
     sheet = citywind.worksheet(wind=2.92, height=15, mean_height=9, swept_area=6, efficiency=0.59)
-    suburb, centre = physics.raupach(0.2, 6), physics.raupach(0.3, 12)
+    suburb = physics.raupach(0.2, 6)
+    centre = physics.raupach(0.3, 12)
     staggered, square = (physics.macdonald(0.22, 0.22, 10, staggered=kind) for kind in (True, False))
     rows = [
         ("Popovac: roughness length (m)", 0.237, sheet["roughness_length"]),
@@ -105,7 +106,8 @@ def urban_plumber(data: Path) -> list[str]:
 
 def sonic_record(data: Path) -> list[str]:
     found = citywind.gusts(data / "sonic")
-    intensity, sweep = found["turbulence_intensity"], found["response_times"].set_index("response_time")
+    intensity = found["turbulence_intensity"]
+    sweep = found["response_times"].set_index("response_time")
     rows = [
         ("EEC at 1 s (%), fit to eight sites", physics.excess_energy(intensity), found["excess_energy"]),
         ("EEC at 1 s (%), fit of 2015", physics.excess_energy_2015(intensity), found["excess_energy"]),
@@ -190,10 +192,13 @@ def real_cities(data: Path) -> list[str]:
 def long_term_correction() -> list[str]:
     import brightwind as bw
 
-    mast_file, reference_file = bw.demo_datasets.demo_data, bw.demo_datasets.demo_merra2_NE
-    mast, reference = bw.load_csv(mast_file), bw.load_csv(reference_file)
+    mast_file = bw.demo_datasets.demo_data
+    reference_file = bw.demo_datasets.demo_merra2_NE
+    mast = bw.load_csv(mast_file)
+    reference = bw.load_csv(reference_file)
     ours = citywind.mcp(mast_file, reference_file, speed_column="Spd80mN", direction_column="Dir78mS", method="linear")
-    speeds, directions = reference["WS50m_m/s"], reference["WD50m_deg"]
+    speeds = reference["WS50m_m/s"]
+    directions = reference["WD50m_deg"]
     theirs = bw.Correl.OrdinaryLeastSquares(
         speeds, mast["Spd80mN"], "1h", coverage_threshold=0.9, ref_dir=directions, sectors=12
     )

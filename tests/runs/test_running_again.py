@@ -121,3 +121,16 @@ def test_two_runs_on_one_folder(command, town, tmp_path):
 def test_a_cache_that_cannot_be_written(town, tmp_path):
     with pytest.raises(citywind.InputError, match=r"city.toml cannot be written"):
         citywind.run(town, out=tmp_path, cache=town)
+
+
+@pytest.mark.parametrize(
+    "change", [{"city_extends": 0}, {"gaps": "water"}, {"roof_mast": 6}, {"small_mast": 4}, {"large_area": 50}]
+)
+def test_a_setting_redoes_the_stages_that_it_declares(change, tmp_path):
+    heights = estate()
+    heights[:, :125] = float("nan")
+    path = write_raster(tmp_path / "h.tif", heights)
+    first = run(tmp_path, path).turbines.wind_speed.sum() + float(run(tmp_path, path).roofs.sum())
+    again = run(tmp_path, path, **change)
+    assert again.turbines.wind_speed.sum() + float(again.roofs.sum()) != first
+    assert_identical(run(tmp_path, path, out=tmp_path / "fresh", **change), again)

@@ -24,7 +24,8 @@ from citywind.inputs.footprints.shapefiles import is_undeclared_shapefile
 from citywind.inputs.tables.text import code_page
 
 MULTIPOLYGON_START = b"\x01" + (6).to_bytes(4, "little")
-_POLYGON, _MULTIPOLYGON = shapely.GeometryType.POLYGON, shapely.GeometryType.MULTIPOLYGON
+_POLYGON = shapely.GeometryType.POLYGON
+_MULTIPOLYGON = shapely.GeometryType.MULTIPOLYGON
 
 
 def _polygonal(geometry: shapely.Geometry) -> shapely.Geometry | None:
@@ -94,7 +95,8 @@ def read_batches(
     layer: Layer, fields: Iterable[str | None], assumed_crs: str, crs: str
 ) -> Iterator[tuple[np.ndarray, pa.Array, dict[str | None, pd.Series]]]:
     """Each batch's polygons, the same as little-endian WKB, and its values of the `fields` that are not None."""
-    wanted, is_undeclared = list(dict.fromkeys(field for field in fields if field)), is_undeclared_shapefile(layer.file)
+    wanted = list(dict.fromkeys(field for field in fields if field))
+    is_undeclared = is_undeclared_shapefile(layer.file)
 
     def decode(batch: pa.RecordBatch, wkb: pa.Array) -> tuple[np.ndarray, pa.Array, dict[str | None, pd.Series]]:
         values: dict[str | None, pd.Series] = {field: _series(batch[field]) for field in wanted}
@@ -116,7 +118,7 @@ def read_batches(
 
 
 def encoded(shapes: np.ndarray) -> pa.Array:
-    """Little-endian WKB."""
+    """The shapes as little-endian WKB."""
     return pa.array(shapely.to_wkb(shapes, byte_order=1), pa.binary())
 
 

@@ -51,7 +51,8 @@ def _box(bounds: Bounds, crs: str) -> shapely.Polygon:
 
 def _overlaps(shapes: np.ndarray, grid: Grid) -> tuple[np.ndarray, np.ndarray]:
     """Whether each shape overlaps a cell, and each cell a shape."""
-    is_used, cells = np.zeros(len(shapes), bool), np.zeros(grid.shape, bool)
+    is_used = np.zeros(len(shapes), bool)
+    cells = np.zeros(grid.shape, bool)
     half = grid.pixel / 2 - 1e-3  # a polygon that only touches a cell does not bring it in
     for block in grid.tiles(_CELLS_AT_A_TIME):
         if len(near := touching(shapely.bounds(shapes), block.bounds)):
@@ -63,7 +64,7 @@ def _overlaps(shapes: np.ndarray, grid: Grid) -> tuple[np.ndarray, np.ndarray]:
 
 
 def read_boundary(settings: Settings, grid: Grid, assumed_crs: str, notes: Notes) -> Boundary:
-    """That of --boundary, of --bounds, or what they share."""
+    """The polygons of --boundary, the box of --bounds, or the area that both share."""
     box = _box(settings.bounds, grid.crs) if settings.bounds else None
     names, shapes = _named_shapes(settings, grid.crs, assumed_crs) if settings.boundary else ([""], np.array([box]))
     lies_at = whereabouts(envelope(shapely.bounds(shapes)), grid.crs)

@@ -16,7 +16,8 @@ from citywind.inputs.crs import named_crs
 from citywind.inputs.files import File
 from citywind.inputs.tables.text import read_text
 
-_FLAT, _ROOF_RISE = 1.0, 4.0  # m
+_FLAT = 1.0  # m
+_ROOF_RISE = 4.0  # m
 _BUILT = ("Building", "BuildingPart")
 _NOT_THE_BODY = re.compile("consistsOfBuildingPart|buildingPart|[iI]nstallation|[rR]oom|TerrainIntersection|address")
 _GERMAN_SYSTEMS = {"ETRS89_UTM32": 25832, "ETRS89_UTM33": 25833, **{f"DE_DHDN_3GK{n}": 31464 + n for n in (2, 3, 4, 5)}}
@@ -38,7 +39,7 @@ def is_city_model(file: File) -> bool:
 
 
 def _body(identifier: str | None, name: str | None, measured: Any, polygons: list[_Polygon]) -> _Body:
-    """Its outline is the shadow of all its faces, from above."""
+    """One building or part. Its outline is the union of all its faces, seen from above."""
     faces = np.array(
         [shapely.Polygon(rings[0][:, :2], [hole[:, :2] for hole in rings[1:]]) for rings in polygons], object
     )
@@ -68,11 +69,11 @@ def _tag(element: ElementTree.Element) -> str:
     return element.tag.rpartition("}")[2]
 
 
-def _own(element: ElementTree.Element) -> Iterator[ElementTree.Element]:
+def _body_elements(element: ElementTree.Element) -> Iterator[ElementTree.Element]:
     for child in element:
         if not _NOT_THE_BODY.search(_tag(child)):
             yield child
-            yield from _own(child)
+            yield from _body_elements(child)
 
 
 def _gml_ring(ring: ElementTree.Element) -> np.ndarray:
@@ -83,12 +84,15 @@ def _gml_ring(ring: ElementTree.Element) -> np.ndarray:
 
 
 def _read_gml(file: File) -> tuple[list[_Body], str | None]:
-    bodies, system = [], None
+    bodies = []
+    system = None
     with file.open() as stream:
         for _, element in ElementTree.iterparse(stream):
             system = system or element.get("srsName")
             if _tag(element) in _BUILT:
-                found = [part for part in _own(element) if _tag(part) in ("Polygon", "PolygonPatch", "Triangle")]
+                found = [
+                    part for part in _body_elements(element) if _tag(part) in ("Polygon", "PolygonPatch", "Triangle")
+                ]
                 rings = ([_gml_ring(ring) for ring in part.iterfind("*/{*}LinearRing")] for part in found)
                 if polygons := [polygon for polygon in rings if polygon and all(len(ring) >= 4 for ring in polygon)]:
                     identifier = next((value for key, value in element.items() if key.endswith("}id")), None)
@@ -115,7 +119,8 @@ def _json_polygons(boundaries: list[Any], vertices: np.ndarray) -> Iterator[_Pol
 
 
 def _read_json(file: File) -> tuple[list[_Body], str | None]:
-    text, bodies = read_text(file), []
+    text = read_text(file)
+    bodies = []
     documents = (
         [json.loads(line) for line in text.splitlines() if line.strip()]
         if file.has_suffix(".jsonl")

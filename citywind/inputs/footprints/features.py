@@ -104,11 +104,13 @@ class Columns:
 
 def find_columns(layer: Layer, id_column: str | None, height_column: str | None) -> Columns:
     group = layer.field("descriptiveGroup", "descGroup")
-    height, levels = layer.field(*_HEIGHTS), layer.field(*_LEVELS)
+    height = layer.field(*_HEIGHTS)
+    levels = layer.field(*_LEVELS)
     if height_column:
         height = layer.chosen_field(height_column)
         if height == levels or re.search(_COUNTS_STOREYS, words(height)):
-            height, levels = None, height
+            levels = height
+            height = None
     identifier = layer.chosen_field(id_column) if id_column else layer.field(*_IDENTIFIERS)
     # A shapefile cuts descriptiveGroup and descriptiveTerm to the same ten letters, and numbers the second.
     term = layer.field("descript_1", "descripti1", "descTerm", "descriptiveTerm")
@@ -148,7 +150,10 @@ class PolygonSource:
     parts: BuildingParts | None = None
 
     def within(self, bounds: Bounds, crs: str) -> Self:
-        """Where only its row number identifies a building, only Parquet can skip and still count."""
+        """The source without what lies outside `bounds`, where its format can skip that.
+
+        If buildings are identified by row number, only Parquet can skip rows and still number them rightly.
+        """
         layers = [
             replace(layer, window=reproject_bounds(bounds, crs, layer.crs or self.assumed_crs))
             if layer.file.has_suffix(*PARQUET) or find_columns(layer, self.id_column, None).identifier
@@ -158,7 +163,7 @@ class PolygonSource:
         return replace(self, layers=layers)
 
     def pieces(self) -> Iterator[Self]:
-        """In order, each with one layer or a part of one."""
+        """The source in pieces that tasks can read, in order. Each has one layer or a part of one."""
         before = 0
         for layer in self.layers:
             for piece in pieces_of(layer):
@@ -207,7 +212,7 @@ class PolygonSource:
         return (1.0, True) if is_metric else height_unit(layer.definition or layer.crs or self.assumed_crs)
 
     def with_parts(self, crs: str) -> Self:
-        """With the building parts that have heights read beforehand, since their outlines may lie in any piece."""
+        """The source with its building parts already read, since their outlines may lie in any piece."""
         layers = [layer for layer in self.layers if layer.is_of_parts or layer.field("building:part")]
         found = list(replace(self, layers=layers).batches(crs, {}, only_parts=True)) if self.needs_heights else []
         if not found:
@@ -269,7 +274,8 @@ class PolygonSource:
                     ids = "planned " + ids.astype("string")
                 ids = ids.fillna(values[columns.other_identifier]) if columns.other_identifier else ids
                 rows_before += count
-                is_woodland, selected = np.full(count, self.role == "woodland"), np.ones(count, bool)
+                is_woodland = np.full(count, self.role == "woodland")
+                selected = np.ones(count, bool)
                 if columns.group:
                     is_building = _contains(values[columns.group], _MASTERMAP_BUILDING, count)
                     is_woodland = _contains(values.get(columns.term), _MASTERMAP_WOODLAND, count) & ~is_building
@@ -279,7 +285,8 @@ class PolygonSource:
                     selected = np.any([_contains(tag, _NOT_NO, count) for tag in tags], axis=0)
                 marks = [_contains(values[name], mark, count) for name, mark in columns.underground.items()]
                 is_part = _contains(values.get(columns.osm_part), _NOT_NO, count) | layer.is_of_parts
-                selected, heights = selected & (is_part | (not only_parts)), None
+                selected = selected & (is_part | (not only_parts))
+                heights = None
                 if self.needs_heights:
                     heights = self._heights(layer, values, columns, ids, doubts)
                     heights = np.where(

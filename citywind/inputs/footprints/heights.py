@@ -11,7 +11,10 @@ from citywind.inputs.units import FOOT
 
 STOREY = 3.0  # m
 TALLEST = 1000.0
-_LOWEST_STOREY, _TALLEST_STOREY, _TALLEST_ROOF, _TALLEST_SPIRE = 1.5, 6.0, 40.0, 170.0  # m
+_LOWEST_STOREY = 1.5  # m
+_TALLEST_STOREY = 6.0  # m
+_TALLEST_ROOF = 40.0  # m
+_TALLEST_SPIRE = 170.0  # m
 _HEIGHT = r"""^["\s~]*(?P<number>\d+(?:[.,]\d+)?)\s*(?:(?P<metres>m|metres?|meters?)|(?P<feet>ft|feet|')\s*(?:(?P<inches>\d+)\W*)?)?["\s]*(?:;.*)?$"""  # noqa: E501
 _ATTRIBUTE_COLUMNS = "toid version process_date tile AbsHMin AbsH2 AbsHMax RelH2 RelHMax confidence".split()  # noqa: SIM905
 

@@ -121,7 +121,7 @@ SOURCE_PREFIX = "source_"
 
 
 def _primary(names: str) -> str | None:
-    """Overture keeps a building's names together."""
+    """The main name among those that Overture keeps together as JSON."""
     try:
         return json.loads(names).get("primary") if names.startswith("{") else names
     except ValueError:

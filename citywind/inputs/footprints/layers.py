@@ -90,7 +90,7 @@ def reading(file: File) -> Iterator[None]:
 
 
 def _bounds_of(batches: Iterable[pa.Array], wraps: bool = False) -> Bounds | None:
-    """With `wraps`, longitudes run from 0 to 360."""
+    """The bounds of batches of WKB. With `wraps`, longitudes run from 0 to 360."""
     boxes = []
     for wkb in batches:
         points = shapely.get_coordinates(shapely.from_wkb(wkb.to_numpy(zero_copy_only=False), on_invalid="ignore"))
@@ -102,7 +102,7 @@ def _bounds_of(batches: Iterable[pa.Array], wraps: bool = False) -> Bounds | Non
 def raw_batches(layer: Layer, fields: list[str]) -> Iterator[tuple[pa.RecordBatch, pa.Array]]:
     """Attributes, and geometry as WKB."""
     if layer.spool:
-        yield from ((batch, plain_array(batch[batch.num_columns - 1]).cast(pa.binary())) for batch in layer.spool)
+        yield from ((batch, plain_array(batch[layer.spool.geometry_column]).cast(pa.binary())) for batch in layer.spool)
         return
     if layer.file.has_suffix(*PARQUET):
         yield from parquet_batches(layer.file, fields, layer.rows)
@@ -128,7 +128,7 @@ def plain_array(column: pa.Array) -> pa.Array:
 
 
 def _across_the_date_line(layer: Layer) -> Layer:
-    """A layer that spans over half the world lies across the date line only if nothing of it is near Greenwich."""
+    """The layer with bounds across the date line, if it spans half the world and has nothing near Greenwich."""
     west, _, east, _ = layer.bounds
     if not (layer.crs and pyproj.CRS(layer.crs).is_geographic and (east - west > 180 or east < west)):
         return layer
@@ -152,7 +152,7 @@ def _is_polygonal(kind: str | None) -> bool:
 def _spooled(file: File, path: str | Path, name: str, options: dict[str, Any]) -> Iterator[Layer]:
     """A layer that is slow to parse, read once and kept on disk. There is none if it has no polygon."""
     with pyogrio.open_arrow(path, use_pyarrow=True, batch_size=_BATCH, **options) as (meta, reader):
-        spool = Spool(reader, reader.schema)
+        spool = Spool(reader, reader.schema, meta["geometry_name"] or "wkb_geometry")
     layer = Layer(file, name, named_crs(meta["crs"]), tuple(meta["fields"]), (0, 0, 0, 0), spool=spool)
     if bounds := _bounds_of(wkb for _, wkb in raw_batches(layer, [])):
         # WKT names no CRS, and its publishers write degrees.
@@ -163,7 +163,7 @@ def _spooled(file: File, path: str | Path, name: str, options: dict[str, Any]) -
 
 
 def _gml_layers(file: File, likely_name: str) -> Iterator[Layer]:
-    """Each layer costs a pass through the file, so only the likely ones are read."""
+    """The likely polygon layers of a GML file. The others are not read, as each costs a pass through the file."""
     with scratch_copy(file) as path:
         names = [name for name, kind in pyogrio.list_layers(path) if _is_polygonal(kind)]
         likely = [name for name in names if re.search(likely_name, _plain(name))]
@@ -183,8 +183,8 @@ def _layers_in(file: File, likely_name: str) -> Iterator[Layer]:
         if is_city_model(file):
             rows, crs = read_city_model(file)
             if bounds := _bounds_of([rows["geometry"]]):
-                spool = Spool(rows.to_batches(_BATCH), rows.schema)
-                yield Layer(file, "buildings", crs, tuple(rows.column_names[:-1]), bounds, "", len(rows), spool)
+                spool = Spool(rows.to_batches(_BATCH), rows.schema, "geometry")
+                yield Layer(file, "buildings", crs, ("id", "name", "height"), bounds, "", len(rows), spool)
             return
         if file.has_suffix(".gml", ".gz", ".xml") and file.start(1000).lstrip(b"\xef\xbb\xbf \t\r\n").startswith(b"<"):
             yield from _gml_layers(file, likely_name)
@@ -199,7 +199,8 @@ def _layers_in(file: File, likely_name: str) -> Iterator[Layer]:
             info = pyogrio.read_info(file.gdal_path, layer=name, force_total_bounds=True, force_feature_count=True)
             if _is_polygonal(info["geometry_type"]) and info["total_bounds"]:
                 key = info["fid_column"] if info["fid_column"] not in info["fields"] else ""
-                fields, crs = (*info["fields"], *filter(None, [key])), named_crs(info["crs"])
+                fields = (*info["fields"], *filter(None, [key]))
+                crs = named_crs(info["crs"])
                 yield Layer(
                     file,
                     info["layer_name"],
@@ -213,7 +214,7 @@ def _layers_in(file: File, likely_name: str) -> Iterator[Layer]:
 
 
 def _runs_of_keys(layer: Layer) -> Iterator[str]:
-    """A condition for each piece. To skip by number, every piece would pass over all the rows before it."""
+    """An SQL condition for each piece. Skipping by row number would make each piece read all the rows before it."""
     key, table = ('"' + name.replace('"', '""') + '"' for name in (layer.key, layer.name))
     after = f"{key} IS NOT NULL"
     while True:

@@ -101,7 +101,8 @@ def parquet_header(file: File) -> tuple[str | None, list[str], Bounds | None, in
         parquet = pq.ParquetFile(stream)
     schema = parquet.schema_arrow
     name, about = _geometry(file, schema)
-    crs, box = about.get("crs", LONLAT), about.get("bbox")
+    crs = about.get("crs", LONLAT)
+    box = about.get("bbox")
     bounds = (*box[:2], *box[len(box) // 2 :][:2]) if box else None
     if not bounds and len(boxes := _group_boxes(parquet.metadata, about)) and np.isfinite(boxes).all():
         bounds = envelope(boxes)

@@ -10,7 +10,7 @@ from citywind.inputs.files import File
 
 
 def is_undeclared_shapefile(file: File) -> bool:
-    """Its text is read as Latin-1, which keeps every byte. The code page that a .dbf names is often just a default."""
+    """Whether a shapefile's encoding must be detected. The code page that a .dbf names is often only a default."""
     if not file.has_suffix(".shp"):
         return False
     declared = pyogrio.read_info(file.gdal_path)
@@ -35,9 +35,10 @@ def deleted_rows(file: File) -> int:
 
 
 def require_whole_shapefile(file: File) -> None:
-    """Its header gives its length. GDAL would pass on the features beyond its end, with no outline."""
+    """Refuses a shapefile that is shorter than its header says. GDAL would give its last features no outline."""
     if file.has_suffix(".shp"):
         with file.open() as stream:
-            listed, size = 2 * int.from_bytes(stream.read(28)[24:], "big"), stream.seek(0, io.SEEK_END)
+            listed = 2 * int.from_bytes(stream.read(28)[24:], "big")
+            size = stream.seek(0, io.SEEK_END)
         if size < listed:
             raise InputError(f"{file} is truncated: it has {size:,} of its {listed:,} bytes. Download it again.")

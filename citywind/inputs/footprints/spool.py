@@ -13,9 +13,10 @@ from citywind.inputs.files import File
 
 
 class Spool:
-    """Batches whose last column is the geometry as WKB. The file goes when this object does."""
+    """Batches on disk, with their geometry as WKB. The file is deleted with this object."""
 
-    def __init__(self, batches: Iterable[pa.RecordBatch], schema: pa.Schema) -> None:
+    def __init__(self, batches: Iterable[pa.RecordBatch], schema: pa.Schema, geometry_column: str) -> None:
+        self.geometry_column = geometry_column
         self.path = Path(tempfile.mkdtemp(prefix="citywind-")) / "rows.arrow"
         weakref.finalize(self, shutil.rmtree, self.path.parent, ignore_errors=True)
         with pa.ipc.new_stream(str(self.path), schema) as writer:
@@ -29,7 +30,7 @@ class Spool:
 
 @contextmanager
 def scratch_copy(file: File) -> Iterator[str]:
-    """Beside a copy of a GML file GDAL may keep what its first pass learns, so that it makes only one more."""
+    """A temporary copy of a GML file. GDAL can keep its notes beside a copy, which saves it a pass through the file."""
     with tempfile.TemporaryDirectory(prefix="citywind-") as folder:
         copy = Path(folder) / "copy.gml"
         with file.open() as stream, copy.open("wb") as target:

@@ -51,9 +51,11 @@ PRESETS = {
 def _read_class_table(source: str) -> dict[int, str]:
     file = find_files(source, (".csv", *WORKBOOK_SUFFIXES), "class table")[0]
     layout = find_layout(file, r"^(code|value|class)\b", "the columns code and class")
-    code, name = layout.required(r"^(code|value)\b", "codes"), layout.required(r"^class\b", "classes")
+    code = layout.required(r"^(code|value)\b", "codes")
+    name = layout.required(r"^class\b", "classes")
     table = layout.read()
-    codes, names = table.numbers(code), table.text(name).str.lower().str.replace("bare soil", "soil")
+    codes = table.numbers(code)
+    names = table.text(name).str.lower().str.replace("bare soil", "soil")
     if (wrong := (codes != np.round(codes)) | table.text(code).duplicated().to_numpy()).any():
         raise table.fault(code, wrong, "is not a whole number that is listed once. Correct that row.")
     if (unknown := ~names.isin(list(LAND_CLASSES))).any():

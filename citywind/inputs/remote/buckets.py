@@ -18,7 +18,7 @@ def _is_signed() -> bool:
 
 @cache
 def _region(bucket: str, endpoint: str | None) -> str:
-    """S3 names a bucket's region even when it refuses the request. AWS_REGION is only the user's usual one."""
+    """The bucket's region. S3 names it even when it refuses the request, and AWS_REGION is only a fallback."""
     with request("HEAD", f"{(endpoint or _AMAZON).rstrip('/')}/{bucket}", allow_redirects=False) as answer:
         return answer.headers.get("x-amz-bucket-region") or os.environ.get("AWS_REGION") or "us-east-1"
 
@@ -27,7 +27,8 @@ def _region(bucket: str, endpoint: str | None) -> str:
 def _file_system(bucket: str, endpoint: str | None, is_signed: bool) -> Any:
     from pyarrow import fs
 
-    region, was_set = _region(bucket, endpoint), _NO_METADATA in os.environ
+    region = _region(bucket, endpoint)
+    was_set = _NO_METADATA in os.environ
     os.environ.setdefault(_NO_METADATA, "true")  # or else the library would ask a cloud's own address for a region
     try:
         return fs.S3FileSystem(anonymous=not is_signed, region=region, endpoint_override=endpoint)
@@ -53,8 +54,9 @@ def matching_objects(url: str) -> list[str]:
 
 
 def bucket_options(url: str) -> dict[str, str]:
-    """The same for GDAL."""
-    options, endpoint = {} if _is_signed() else {"AWS_NO_SIGN_REQUEST": "YES"}, os.environ.get("AWS_ENDPOINT_URL")
+    """GDAL's options for reading from S3 as Arrow does."""
+    options = {} if _is_signed() else {"AWS_NO_SIGN_REQUEST": "YES"}
+    endpoint = os.environ.get("AWS_ENDPOINT_URL")
     if endpoint:
         scheme, host, *_ = urlsplit(endpoint)
         options |= {"AWS_S3_ENDPOINT": host, "AWS_HTTPS": str(scheme == "https"), "AWS_VIRTUAL_HOSTING": "FALSE"}

@@ -17,13 +17,16 @@ OFFLINE = {
     "CPL_VSIL_GZIP_WRITE_PROPERTIES": "NO",  # or it would leave an index beside the user's data
     "GML_DOWNLOAD_SCHEMA": "NO",
 }
-_lock, _readers = threading.Lock(), 0
+_lock = threading.Lock()
+_readers = 0
 _users_own: dict[str, Any] = {}
 _hosts_without_head: set[str] = set()
 
 
 def avoid_head(url: str) -> None:
-    """For a server that refuses HEAD, as it may for a signed link. Without it GDAL starts a needless download."""
+    """Stops GDAL from sending HEAD to this server. Some refuse it for signed links, but elsewhere it saves a
+    download.
+    """
     _hosts_without_head.add(urlsplit(url).netloc)
 
 
@@ -44,7 +47,7 @@ def online(url: str) -> dict[str, str]:
 
 @contextmanager
 def vectors_offline() -> Iterator[None]:
-    """pyogrio's options hold for the whole process, so the last reader puts the user's own back."""
+    """Keeps pyogrio offline. Its options hold for the whole process, so the last reader restores the user's."""
     import pyogrio
 
     global _readers

@@ -35,7 +35,8 @@ def _over_http(url: str, start: int, stop: int) -> tuple[bytes, Version]:
         sent = re.fullmatch(rf"bytes {start}-(\d+)/(\d+)", answer.headers.get("Content-Range", ""))
         if answer.status_code != 206 or not sent:
             raise InputError(f"The server of {url} does not send parts of a file. Download it, and give the copy.")
-        content, tag = answer.content, answer.headers.get("ETag") or answer.headers.get("Last-Modified", "")
+        content = answer.content
+        tag = answer.headers.get("ETag") or answer.headers.get("Last-Modified", "")
     if len(content) != min(stop, int(sent[2])) - start:
         raise ConnectionError("the answer was cut short")
     return content, Version(int(sent[2]), tag)
@@ -56,7 +57,9 @@ def version_of(url: str) -> Version:
 
 class _Ranges(io.RawIOBase):
     def __init__(self, url: str) -> None:
-        self.url, self.version, self.position = url, version_of(url), 0
+        self.url = url
+        self.version = version_of(url)
+        self.position = 0
         self.failure: Exception | None = None
 
     def readable(self) -> bool:
@@ -93,7 +96,7 @@ class _Ranges(io.RawIOBase):
 
 @contextmanager
 def remote_stream(url: str) -> Iterator[IO[bytes]]:
-    """A failed read is raised as itself, even where a library has reworded it or passed over it."""
+    """The remote file as a stream. A failed read is raised again, even if a library hid or reworded it."""
     ranges = _Ranges(url)
     try:
         yield io.BufferedReader(ranges, _LEAST_READ)

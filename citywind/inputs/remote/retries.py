@@ -59,7 +59,8 @@ def retried(url: str, attempt: Callable[[], Result]) -> Result:
             return attempt()
         except requests.HTTPError as error:
             assert error.response is not None
-            status, asked = error.response.status_code, _asked_pause(error.response.headers.get("Retry-After", ""))
+            status = error.response.status_code
+            asked = _asked_pause(error.response.headers.get("Retry-After", ""))
             cause = f"the server answers {status} {error.response.reason}"
             if status not in _PASSING:
                 raise RefusedError(

@@ -15,10 +15,13 @@ from citywind.settings.run import Settings
 _SAMPLE_SPACING = 4.0  # m
 _LEAST_AREA = 60_000.0  # m²: a smaller part of a file may be all roof or all forest
 _OFF_DATUM = 1.5  # m
-_BLOCK, _TALLEST_HALL = 120.0, 30.0  # m
+_BLOCK = 120.0  # m
+_TALLEST_HALL = 30.0  # m
 _STANDING = 0.02  # of a block, that stands on its ground
 _LEAST_SEAM = 100.0  # m
-_TALL, _SLENDER, _MANY = 45.0, 3.5, 8  # m; height over width; buildings
+_TALL = 45.0  # m
+_SLENDER = 3.5  # height over width
+_MANY = 8  # buildings
 
 
 def _parts(mosaic: Mosaic, grid: Grid, stride: int) -> Iterator[tuple[File, tuple[slice, slice]]]:
@@ -31,7 +34,7 @@ def _parts(mosaic: Mosaic, grid: Grid, stride: int) -> Iterator[tuple[File, tupl
 
 
 def _ground_offset(heights: np.ndarray) -> float | None:
-    """Where most of the open ground lies at one wrong height."""
+    """The height of the open ground above the terrain, if most of it lies at one level that is not 0."""
     known = heights[np.isfinite(heights)]
     if len(known) < 500 or ((at_zero := (np.abs(known) < 1).mean()) > 0.02 and (known < -_OFF_DATUM).mean() < 0.15):
         return None
@@ -41,7 +44,7 @@ def _ground_offset(heights: np.ndarray) -> float | None:
 
 
 def unlikely_unit(heights: np.ndarray, spacing: float) -> str | None:
-    """The unit in which many slender towers would be ordinary buildings or trees."""
+    """ "cm" or "dm" if the heights show many slender towers, which would be ordinary buildings in that unit."""
     is_standing = heights > 2
     if (count := np.count_nonzero(is_standing)) < 20 or np.count_nonzero(heights > _TALL) < count / 2:
         return None
@@ -107,7 +110,8 @@ def judge_blocks(grid: Grid, heights: Heights, is_built: np.ndarray | None, sour
     if heights.terrain is None:
         return
     stride = max(round(_SAMPLE_SPACING / grid.pixel), 1)
-    side, surface = round(_BLOCK / (stride * grid.pixel)), heights.surface[::stride, ::stride]
+    side = round(_BLOCK / (stride * grid.pixel))
+    surface = heights.surface[::stride, ::stride]
     rows, cols = (length // side for length in surface.shape)
     at_zero = (np.abs(surface[: rows * side, : cols * side]) < 1).reshape(rows, side, cols, side).mean(axis=(1, 3))
     for row, col in np.argwhere(at_zero < 0.02) * side * stride:

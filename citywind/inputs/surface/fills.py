@@ -17,7 +17,8 @@ _BLOCK = 8  # samples along the side of the smallest slab
 _MOST_SAMPLES = 1000  # along a file's side
 _JUDGED_WHOLE = 3e7  # pixels: in a larger layer, only files with a level corner are read for this
 _CLIFF = 4.0  # m: the least step around a slab that no shore or terrace would make
-_GIANT_HEIGHT, _GIANT_AREA = 100.0, 2e4  # m and m²: no real roof is this tall, this wide and perfectly level
+_GIANT_HEIGHT = 100.0  # m: no real roof is perfectly level, this tall
+_GIANT_AREA = 2e4  # m²: and this large
 
 
 def _level_blocks(values: np.ndarray, side: int) -> np.ndarray:
@@ -85,7 +86,8 @@ def _without_fills(
     mosaic: Mosaic, crs: str, is_fill: Callable[[np.ndarray, float, Grid], bool], notes: Notes
 ) -> Mosaic:
     is_small = sum(piece.raster.rows * piece.raster.cols for piece in mosaic.pieces) <= _JUDGED_WHOLE
-    pieces, found = list(mosaic.pieces), []
+    pieces = list(mosaic.pieces)
+    found = []
     for index, (piece, box) in enumerate(zip(mosaic.pieces, mosaic.boxes, strict=True)):
         if piece.raster.file.url or not (is_small or piece.raster.has_level_corner) or max(box[2:] - box[:2]) > 20_000:
             continue

@@ -18,7 +18,8 @@ _FIRST_LOOK = 64  # pixels
 def _bridge_rows(terrain: np.ndarray, reach: int, sums: np.ndarray, widths: np.ndarray, is_open: np.ndarray) -> None:
     """Interpolates across each gap in a row. A narrow gap counts for more, and one at the window's edge is open."""
     for row in range(len(terrain)):
-        start, cols = 0, terrain.shape[1]
+        start = 0
+        cols = terrain.shape[1]
         while start < cols:
             stop = start
             while stop < cols and np.isnan(terrain[row, stop]):
@@ -38,8 +39,10 @@ def _bridge_rows(terrain: np.ndarray, reach: int, sums: np.ndarray, widths: np.n
 
 def bridged(terrain: np.ndarray, pixel: float) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     """The terrain filled; which of its holes are narrow; and which pixels a larger window might change."""
-    sums, reach = np.zeros((2, *terrain.shape), np.float32), round(WIDEST_ROOF / pixel)
-    widths, is_open = np.full(terrain.shape, 2**15, np.uint16), np.zeros(terrain.shape, bool)
+    sums = np.zeros((2, *terrain.shape), np.float32)
+    reach = round(WIDEST_ROOF / pixel)
+    widths = np.full(terrain.shape, 2**15, np.uint16)
+    is_open = np.zeros(terrain.shape, bool)
     _bridge_rows(terrain, reach, sums, widths, is_open)
     _bridge_rows(terrain.T, reach, sums.swapaxes(1, 2), widths.T, is_open.T)
     filled = np.divide(sums[0], sums[1], out=terrain.copy(), where=sums[1] > 0)
@@ -62,7 +65,8 @@ def fill_terrain(mosaic: Mosaic, grid: Grid, terrain: np.ndarray) -> np.ndarray 
     is_hole = np.isnan(terrain) & within(mosaic.near(grid.bounds).boxes, grid)
     if not is_hole.any():
         return None
-    rim, (west, south, east, north) = _FIRST_LOOK, mosaic.bounds
+    rim = _FIRST_LOOK
+    west, south, east, north = mosaic.bounds
     data = grid.part((west, south, east, north)).padded(1).bounds
     while True:
         wide = grid.part(envelope([overlap(grid.padded(rim).bounds, data) or grid.bounds, grid.bounds]))

@@ -63,7 +63,7 @@ class _Piece:
 
 @dataclass(frozen=True)
 class Mosaic:
-    """Where files overlap, the finest that has data wins."""
+    """Many raster files as one layer. Where they overlap, the finest that has data wins."""
 
     pieces: tuple[_Piece, ...]
     boxes: np.ndarray  # each piece's bounds in the working CRS
@@ -112,7 +112,7 @@ class Mosaic:
         return replace(self, pieces=tuple(self.pieces[index] for index in selected), boxes=self.boxes[selected])
 
     def cut_to(self, bounds: Bounds) -> Self:
-        """So that checks of whole files look only there."""
+        """The mosaic with its files' bounds cut to `bounds`, so that checks of whole files look only there."""
         part = self.near(bounds)
         return replace(part, boxes=np.clip(part.boxes, [*bounds[:2]] * 2, [*bounds[2:]] * 2))
 
@@ -139,7 +139,8 @@ class Mosaic:
                 values = read_block(raster, Window(left - piece.col, top - piece.row, right - left, bottom - top))
                 # A height above the ground of 0 is the ground, even in a file that calls 0 its nodata.
                 nodata = np.nan if self.is_above_ground and raster.nodata == 0 and raster.offset == 0 else raster.nodata
-                scale, offset = raster.scale * piece.unit, raster.offset * piece.unit
+                scale = raster.scale * piece.unit
+                offset = raster.offset * piece.unit
                 paste(target, (int(top - row), int(left - col)), values, nodata, scale, offset, self.is_height)
 
     def _resample(self, sheet: _Sheet, grid: Grid, target: np.ndarray, bilinear: bool) -> None:

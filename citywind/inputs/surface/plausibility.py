@@ -13,7 +13,8 @@ from citywind.notices.notes import Notes
 from citywind.settings.run import Settings
 
 _WINDOW = 128  # pixels
-_FEWEST_WINDOWS, _MOST_WINDOWS = 12, 1000
+_FEWEST_WINDOWS = 12
+_MOST_WINDOWS = 1000
 _ENOUGH_STANDING = 2000  # pixels
 _STANDING = 2.0  # m
 _LOW_STREETS = 5.0
@@ -34,7 +35,7 @@ class _Tally:
 
 
 def _lacks_ground(heights: np.ndarray, near_ground: float) -> bool:
-    """In a port's elevations the water is near 0 too, but there is less of it than of the low streets beside it."""
+    """Whether too little lies near 0 for these to be heights above ground. A port's water does not pass for ground."""
     ground = (np.abs(heights) < near_ground).mean()
     return ground < 0.02 or ground < min(0.1, ((heights >= near_ground) & (heights < _LOW_STREETS)).mean() / 2)
 

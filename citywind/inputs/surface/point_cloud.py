@@ -47,7 +47,8 @@ def parts_of(file: PointFile, grid: Grid) -> Iterator[range | Bounds]:
     """What to decode of a file for a grid: runs of all its points, or by its index only boxes that the grid needs."""
     wanted = overlap(file.bounds, reproject_bounds(grid.bounds, grid.crs, str(file.crs)))
     if not file.is_indexed or not wanted or area(wanted) > 0.8 * area(file.bounds):
-        numbers, length = range(file.count), _POINTS_IN_A_PART if file.can_seek else file.count
+        numbers = range(file.count)
+        length = _POINTS_IN_A_PART if file.can_seek else file.count
         yield from (numbers[start : start + length] for start in numbers[::length])
         return
     across = math.ceil(math.sqrt(file.count * area(wanted) / area(file.bounds) / _POINTS_IN_A_QUERY))
@@ -82,7 +83,8 @@ class PointCloud:
     def near(self, bounds: Bounds) -> Self:
         """With only the files that a task within `bounds` needs."""
         bounds = buffer(bounds, 2 * TERRAIN_REACH)
-        selected, gridded = touching(self.boxes, bounds), self.gridded and self.gridded.near(bounds)
+        selected = touching(self.boxes, bounds)
+        gridded = self.gridded and self.gridded.near(bounds)
         return replace(
             self, files=tuple(self.files[index] for index in selected), boxes=self.boxes[selected], gridded=gridded
         )

@@ -26,11 +26,9 @@ _DROPPED, _GROUND, _ROOF, _PLANT, _DECK, _OTHER = range(6)
 def _kinds(has_buildings: bool) -> np.ndarray:
     """What each ASPRS class is."""
     kinds = np.full(256, _PLANT if has_buildings else _OTHER, np.uint8)
-    kinds[[3, 4, 5]], kinds[[*GROUND_CLASSES]], kinds[[*BUILDING_CLASSES]] = (
-        _PLANT,
-        _GROUND,
-        _ROOF if has_buildings else _OTHER,
-    )
+    kinds[[3, 4, 5]] = _PLANT
+    kinds[[*GROUND_CLASSES]] = _GROUND
+    kinds[[*BUILDING_CLASSES]] = _ROOF if has_buildings else _OTHER
     kinds[[17, 26]] = _DECK  # bridges, and AHN's civil works: neither roof nor tree
     kinds[[7, 13, 14, 15, 16, 18, 65, 66]] = _DROPPED  # noise, wires and pylons, and IGN's artefacts and virtual points
     return kinds
@@ -45,9 +43,12 @@ def _reduce(
     used: int,
 ) -> int:
     """Drops each point that it takes. Those whose square finds no room are left. Returns the slots now used."""
-    (x, y, z, kinds), (west, north, pixel) = points, frame
+    x, y, z, kinds = points
+    west, north, pixel = frame
     for point in range(len(x)):
-        kind, down, across = kinds[point], (north - y[point]) / pixel, (x[point] - west) / pixel
+        kind = kinds[point]
+        down = (north - y[point]) / pixel
+        across = (x[point] - west) / pixel
         if kind == _DROPPED or not (0 <= down < slots.shape[0] * SIDE and 0 <= across < slots.shape[1] * SIDE):
             kinds[point] = _DROPPED
             continue
@@ -55,9 +56,13 @@ def _reduce(
         if slots[row // SIDE, col // SIDE] < 0:
             if used == len(layers):
                 continue
-            slots[row // SIDE, col // SIDE], layers[used] = used, np.nan
+            slots[row // SIDE, col // SIDE] = used
+            layers[used] = np.nan
             used += 1
-        kinds[point], slot, top, left = _DROPPED, slots[row // SIDE, col // SIDE], row % SIDE, col % SIDE
+        kinds[point] = _DROPPED
+        slot = slots[row // SIDE, col // SIDE]
+        top = row % SIDE
+        left = col % SIDE
         altitude = _LOWEST if kind == _DECK else z[point]
         layer = 2 if kind in (_PLANT, _DECK) else 0
         layers[slot, top, left, layer] = np.fmax(layers[slot, top, left, layer], altitude)
@@ -75,7 +80,8 @@ def reduced(
     chunks: "Iterable[laspy.ScaleAwarePointRecord]", file: PointFile, grid: Grid, has_buildings: bool
 ) -> Iterator[tuple[np.ndarray, np.ndarray]]:
     """The rows and columns of squares of the grid, and their layers as (square, row, col, layer), a few at a time."""
-    slots, used = np.full(grid.with_pixel(SIDE * grid.pixel).shape, -1, np.int32), 0
+    slots = np.full(grid.with_pixel(SIDE * grid.pixel).shape, -1, np.int32)
+    used = 0
     layers = np.empty((min(slots.size, _MOST_SQUARES), SIDE, SIDE, LAYERS), np.float32)
     frame = float(grid.west), float(grid.north), float(grid.pixel)
 
@@ -90,7 +96,8 @@ def reduced(
         points = x, y, (np.asarray(chunk.z) * file.unit).astype(np.float32), kinds
         while (used := _reduce(points, frame, slots, layers, used)) and kinds.any():
             yield filled()
-            slots[:], used = -1, 0
+            slots[:] = -1
+            used = 0
     if used:
         yield filled()
 

@@ -22,8 +22,10 @@ if TYPE_CHECKING:
 GROUND_CLASSES = (2, 9, 11)  # ground, water, road
 BUILDING_CLASSES = (6, 67)  # the second is IGN's, for other built things
 _CHUNK = 1_000_000
-_HORIZONTAL_KEY, _VERTICAL_KEY = 3076, 4099  # the GeoTIFF keys that give units
-_SAMPLES, _SAMPLE = 12, 50_000  # of a file, and points in each
+_HORIZONTAL_KEY = 3076  # the GeoTIFF key for the unit of x and y
+_VERTICAL_KEY = 4099  # and that for the unit of z
+_SAMPLES = 12  # taken from a file
+_SAMPLE = 50_000  # points in each
 _UNITS = {9001: 1.0, 9002: FOOT, 9003: 1200 / 3937}
 
 
@@ -86,7 +88,7 @@ def _samples(reader: laspy.LasReader, count: int) -> Iterator[laspy.ScaleAwarePo
 
 
 def _overview(file: File) -> Iterable[laspy.ScaleAwarePointRecord]:
-    """The top of a COPC file's tree is spread over all of it."""
+    """A sample of a COPC file: the top of its tree, which is spread over its whole area."""
     with _opened(file, by_index=True) as reader:
         return [reader.query(level=0)]
 
@@ -96,9 +98,11 @@ def _bounds_of(points: laspy.ScaleAwarePointRecord) -> Bounds:
 
 
 def _true_bounds(reader: laspy.LasReader, last: laspy.ScaleAwarePointRecord) -> Bounds:
-    """The header's, unless it plainly disagrees with the points."""
-    header, (x, y, *_) = reader.header, _bounds_of(last)
-    (west, south, _), (east, north, _) = header.mins, header.maxs
+    """The header's bounds, or those of the points if the header is plainly wrong."""
+    header = reader.header
+    x, y, *_ = _bounds_of(last)
+    west, south, _ = header.mins
+    east, north, _ = header.maxs
     slack = max(1e-3 * (east - west), 2 * header.scales[0])
     is_outside = not (west - slack <= x <= east + slack and south - slack <= y <= north + slack)
     if is_outside or (west == 0 and x > 1e4) or (south == 0 and y > 1e4) or max(east - west, north - south) > 1e5:
@@ -125,10 +129,12 @@ def _header(file: File, is_sampled: bool) -> PointFile | None:
             reader.seek(header.point_count - 1)
             if len(last := reader.read_points(1)) != 1:
                 raise EOFError("its last points are missing")
-            bounds, samples = _true_bounds(reader, last), _samples(reader, _SAMPLES) if is_sampled else ()
+            bounds = _true_bounds(reader, last)
+            samples = _samples(reader, _SAMPLES) if is_sampled else ()
         classes = frozenset(found for points in samples for found in np.unique(points.classification).tolist())
         definition = _definition(header)
-    across, stretch = _declared_unit(header, _HORIZONTAL_KEY), 1.0
+    across = _declared_unit(header, _HORIZONTAL_KEY)
+    stretch = 1.0
     if across and definition and (crs := pyproj.CRS(definition)).is_projected:
         # Files in feet often name the same projection's code in metres.
         stretch = across / crs.axis_info[0].unit_conversion_factor

@@ -33,7 +33,8 @@ from citywind.inputs.remote.retries import Result, retried
 from citywind.inputs.surface.xyz import read_xyz
 from citywind.inputs.units import length_unit_in, words
 
-_SURFACE, _TERRAIN = r"dsm|(?<![a-z])(b?dom|mns|mds)(?![a-z])", r"dtm|(?<![a-z])(dgm|mnt|mdt)(?![a-z])"
+_SURFACE = r"dsm|(?<![a-z])(b?dom|mns|mds)(?![a-z])"
+_TERRAIN = r"dtm|(?<![a-z])(dgm|mnt|mdt)(?![a-z])"
 _LEAST_DIRECTORY = 200  # bytes: a GeoTIFF's list of tags is at least this long
 # The bands that can serve each setting, best first. PDAL writes min, max, mean, idw, count and stdev.
 _TOPS = ("max", "dsm|surface|top|height", "idw", "mean")
@@ -87,7 +88,7 @@ def open_raster(file: File) -> Iterator[rasterio.DatasetReader]:
 
 
 def _name_a_lasting_fault(file: File, cause: str) -> None:
-    """GDAL words a lost connection like a damaged file, so any fault that the server does not own to is retried."""
+    """Raises the server's own refusal if it has one. Any other fault is retried, as GDAL cannot tell it from damage."""
     version_of(file.url)
     if re.search(r"code: 40[134]|No such file|does not exist", cause):
         for part in remote_sources(file):
@@ -100,9 +101,12 @@ def _name_a_lasting_fault(file: File, cause: str) -> None:
 
 
 def _require_tiff(file: File) -> None:
-    """Reads its start and its end by our own means, which tell a cut connection from a short file."""
+    """Refuses a remote file that is no whole TIFF. It reads the file itself, to tell a cut connection from a short
+    file.
+    """
     with file.open() as stream:
-        start, size = stream.read(16), stream.seek(0, io.SEEK_END)
+        start = stream.read(16)
+        size = stream.seek(0, io.SEEK_END)
     order: Literal["little", "big"] = "little" if start.startswith(b"II") else "big"
     directory = int.from_bytes(start[8:16] if b"+" in start[2:4] else start[4:8], order)
     if start[:2] not in (b"II", b"MM") or directory + _LEAST_DIRECTORY > size:
@@ -128,7 +132,7 @@ def _band(file: File, dataset: rasterio.DatasetReader, role: str | None) -> int:
 
 
 def _require_whole_remote(file: File, dataset: rasterio.DatasetReader) -> None:
-    """A TIFF's index says where its last block ends."""
+    """Refuses a remote TIFF that ends before its last block does."""
     rows, cols = dataset.block_shapes[0]
     last = f"{(dataset.width - 1) // cols}_{(dataset.height - 1) // rows}"
     end = sum(int(dataset.get_tag_item(f"BLOCK_{name}_{last}", "TIFF", bidx=1) or 0) for name in ("OFFSET", "SIZE"))
@@ -137,7 +141,9 @@ def _require_whole_remote(file: File, dataset: rasterio.DatasetReader) -> None:
 
 
 def _unit_in_name(name: str | None) -> float | None:
-    """A length with a number, as in "DSM 50 cm", is the size of a pixel and not the unit of its heights."""
+    """The unit of height in a band's name. A length such as the 50 cm of "DSM 50 cm" is its pixel size, and is
+    ignored.
+    """
     return length_unit_in(re.sub(r"\d[\d.]*[ _]?[A-Za-z]+", "", name or ""))
 
 
@@ -145,15 +151,17 @@ def _count_values(file: File) -> int:
     """The numbers in an ASCII grid, below its header."""
     with file.open() as stream:
         start = stream.read(2000)
-        count, was_blank = -len(b" ".join(re.findall(rb"(?im)^\s*(?!nan)[a-z_]{2,}\s+\S+", start)).split()), True
+        count = -len(b" ".join(re.findall(rb"(?im)^\s*(?!nan)[a-z_]{2,}\s+\S+", start)).split())
+        was_blank = True
         for chunk in chain([start], iter(lambda: stream.read(2**22), b"")):
             is_blank = np.concatenate([[was_blank], np.frombuffer(chunk, np.uint8) <= ord(" ")])
-            count, was_blank = count + int(np.count_nonzero(is_blank[:-1] & ~is_blank[1:])), is_blank[-1]
+            count = count + int(np.count_nonzero(is_blank[:-1] & ~is_blank[1:]))
+            was_blank = is_blank[-1]
     return count
 
 
 def _require_whole(file: File, dataset: rasterio.DatasetReader) -> None:
-    """A download that was cut short lacks its last pixel."""
+    """Refuses a raster whose last pixel cannot be read, as after a download that was cut short."""
     if dataset.driver == "VRT":
         for source in map(Path, dataset.files[1:]):
             if source.suffix.lower() in RASTER_SUFFIXES and source.is_file():
@@ -221,14 +229,15 @@ def _header(file: File, role: str | None) -> RasterFile:
 
 
 def _of_one_product(files: list[File], role: str) -> list[File]:
-    """A download may hold surface and terrain tiles together, or tiles and a VRT over them."""
+    """Of a download with both surface and terrain tiles, those for this role. A VRT beside its tiles is left out."""
 
     def named(product: str) -> list[File]:
         return [
             file for file in files if re.search(product, "/".join(str(file).lower().replace("\\", "/").split("/")[-2:]))
         ]
 
-    surface, terrain = named(f"({_SURFACE})(?!.*({_TERRAIN}))"), named(f"({_TERRAIN})(?!.*({_SURFACE}))")
+    surface = named(f"({_SURFACE})(?!.*({_TERRAIN}))")
+    terrain = named(f"({_TERRAIN})(?!.*({_SURFACE}))")
     if surface and terrain and role in ("dsm", "dtm"):
         files = surface if role == "dsm" else terrain
     return [file for file in files if not file.has_suffix(".vrt")] or files

@@ -4,7 +4,8 @@ import numpy as np
 
 from citywind.physics.compiled.jit import inlined, loop
 
-LOWEST, HIGHEST = -500.0, 9000.0  # no ground or roof lies outside these, in metres
+LOWEST = -500.0  # m: no ground lies lower
+HIGHEST = 9000.0  # m: and no roof higher
 _TIE = 1e-6  # a pixel centre on a source pixel's edge takes the next one, whatever the rounding
 
 
@@ -19,14 +20,18 @@ def paste(
     is_height: bool,
 ) -> None:
     """Copy scaled values into the gaps of `target` from `corner` on, leaving out nodata, declared or not."""
-    missing, gain, shift = np.float32(nodata), np.float32(scale), np.float32(offset)
+    missing = np.float32(nodata)
+    gain = np.float32(scale)
+    shift = np.float32(offset)
     lowest, highest = np.float32(LOWEST), np.float32(HIGHEST if is_height else 1e30)
     codes = np.float32(-9999), np.float32(-32768), np.float32(32767), np.float32(65535)
     for row in range(len(values)):
         # Whole rows and no branches, so that the loop is vectorised.
-        source, line = values[row], target[corner[0] + row, corner[1] :]
+        source = values[row]
+        line = target[corner[0] + row, corner[1] :]
         for col in range(len(source)):
-            raw, value = source[col], source[col] * gain + shift
+            raw = source[col]
+            value = source[col] * gain + shift
             is_code = (raw == missing) | (raw == codes[0]) | (raw == codes[1]) | (raw == codes[2]) | (raw == codes[3])
             is_wanted = (value > lowest) & (value < highest) & (not is_code) & np.isnan(line[col])
             line[col] = value if is_wanted else line[col]

@@ -45,5 +45,5 @@ def _gridded(file: File, _changed: int) -> tuple[Affine, np.ndarray]:
 
 
 def read_xyz(file: File) -> tuple[Affine, np.ndarray]:
-    """Each line gives the centre of a pixel."""
+    """The grid's transform and its values. Each line of the file gives the centre of a pixel."""
     return _gridded(file, file.path.stat().st_ctime_ns)

@@ -191,7 +191,8 @@ class Table:
         return any(not re.fullmatch(_THOUSANDS, cell) for cell in with_comma)
 
     def _untidy_numbers(self, column: int, text: pd.Series, spelled: dict[str, float]) -> np.ndarray:
-        is_word, is_missing = text.isin(list(spelled)).to_numpy(bool), text.isin(_MISSING).to_numpy(bool)
+        is_word = text.isin(list(spelled)).to_numpy(bool)
+        is_missing = text.isin(_MISSING).to_numpy(bool)
         digits = text.mask(is_word | is_missing, "nan").str.replace("−", "-").str.replace("^[+']|[%°]$", "", regex=True)
         digits = digits.str.replace("[ '’\u00a0\u202f]", "", regex=True)
         if digits.str.contains(",").any():

@@ -162,7 +162,8 @@ def find_layout(file: File, heading: str, expected: str | Message, unnamed: list
         # Of a title and a header over the same rows, the header has as many cells as they do.
         def misfit(layout: Layout) -> tuple[bool, bool, bool, int, int]:
             row = split_cells("".join(lines[layout.first_row : layout.first_row + 1]), layout.separator)
-            is_spaced, is_single = layout.separator == WHITESPACE, len(layout.names) == 1
+            is_spaced = layout.separator == WHITESPACE
+            is_single = len(layout.names) == 1
             widths = abs(_filled(row) - len(layout.names))
             return not _is_steady(layout, lines), is_single, is_spaced, widths, -len(layout.preamble)
 

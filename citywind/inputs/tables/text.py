@@ -82,7 +82,8 @@ def _encoding(start: bytes, file: File) -> str:
             return encoding
     if start.startswith(workbooks.MARKS):
         return "utf-8"
-    even, odd = start[0:4096:2].count(0), start[1:4096:2].count(0)
+    even = start[0:4096:2].count(0)
+    odd = start[1:4096:2].count(0)
     if max(even, odd) > len(start[:4096]) / 4 and min(even, odd) < len(start[:4096]) / 50:
         return "utf-16-le" if odd > even else "utf-16-be"
     if b"\0" in start[:256]:
@@ -103,7 +104,7 @@ def open_text(file: File) -> Iterator[TextIO]:
 
 
 def note_code_page(file: File, notes: Notes) -> None:
-    """For a file whose names will be shown."""
+    """Notes which encoding was guessed for a file whose names will be shown."""
     if not file.encoding and (page := _encoding(file.start(_SEARCHED), file)).startswith("cp"):
         notes.assume(Code.ENCODING_GUESSED, file=file.name, page=page)
 

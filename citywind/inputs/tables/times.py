@@ -16,12 +16,13 @@ _MONTH = "month|mm|mo|mon|monat|mois|mes|maand"
 _DAY = "day|dd|dy|tag|jour|dia|dag"
 _HOUR = "hour|it|hh|hr|hh 24|stunde|heure|hora|uur"
 _MINUTE = "minute|imin|min|mn|mi|mi format.*|mm mn"
-_DATE, _TIME = "date|datum|data|fecha|dato", "time|zeit|uhrzeit|tid|tijd|heure|hora|ora|godzina|czas"
+_DATE = "date|datum|data|fecha|dato"
+_TIME = "time|zeit|uhrzeit|tid|tijd|heure|hora|ora|godzina|czas"
 _LAST_YEAR_OF_CENTURY = 49  # a year of two digits lies between 1950 and 2049
 
 
 def _part_columns(layout: Layout, part: str) -> list[int]:
-    """A second line of the header may name the part again. Of two columns named mm, the second is the minute."""
+    """The columns of one part of a date. Of two columns named mm, the second is the minute."""
     found = layout.matching(f"^({part})( ({part}))?$")
     return found or (layout.matching("^mm$")[1:] if part == _MINUTE else [])
 
@@ -36,7 +37,8 @@ def _clock_columns(layout: Layout) -> list[int]:
         rf"^(ob (end )?|valid )?(time ?stamp|date ?time|{_DATE}|time|zeit\w*|tijd|czas|valid|t)\b",
         r"^t \d|^data (?!utc|hora|ora|e )",
     )
-    dates, clocks = layout.matching(rf"^({_DATE})\b", "time"), layout.matching(rf"^({_TIME})\b", "stamp")
+    dates = layout.matching(rf"^({_DATE})\b", "time")
+    clocks = layout.matching(rf"^({_TIME})\b", "stamp")
     return [dates[0], clocks[0]] if dates and clocks else stamps[:1]
 
 
@@ -83,13 +85,13 @@ def _from_parts(table: Table) -> np.ndarray:
 
 
 def _hours_beside(table: Table) -> np.ndarray | float:
-    """In seconds, where a column of hours goes with one of dates."""
+    """The time of day in seconds, where a column of hours goes with a column of dates."""
     columns = _part_columns(table.layout, _HOUR)
     return 3600 * table.numbers(columns[0]) if columns else 0.0
 
 
 def _as_clock(text: pd.Series) -> pd.Series:
-    """A time of day may be written as 13, as 1300 or as 1300 UTC."""
+    """Times of day as HH:MM. They may be written as 13, as 1300 or as 1300 UTC."""
     hours = text.str.replace(r"^(\d{1,2})$", r"\1:00", regex=True)
     return hours.str.replace(r"^(\d{1,2})(\d\d)(?: ?UTC)?$", r"\1:\2", regex=True)
 

@@ -19,7 +19,8 @@ from citywind.physics.energy import PowerCurve
 
 _POWER = r"\b(power|output|p|kw|w|mw|watts?|leistung|puissance|potencia|potenza|vermogen|effekt|moc)\b"
 _NOT_POWER = r"coefficient|\bcp\b|density|std"
-_EARLIEST_CUT_OUT, _LATEST_CUT_OUT = 18.0, 35.0  # m/s
+_EARLIEST_CUT_OUT = 18.0  # m/s
+_LATEST_CUT_OUT = 35.0  # m/s
 _SMALLEST_TURBINE = 0.02  # kW
 _LARGEST_WITHOUT_UNIT = 100.0  # a larger peak could as well be watts as kilowatts
 _Points = tuple[np.ndarray, np.ndarray, float | None, float | None]  # speeds, powers, the cut-out and the rotor
@@ -30,9 +31,11 @@ def _from_table(file: File, notes: Notes) -> _Points:
         file, f"{columns.SPEED}|{_POWER}", "the columns speed (m/s) and power (kW)", ["speed", "power"]
     )
     speed = layout.required(rf"{columns.SPEED}|^(v|u|m s|mph|km h)\b", "wind speeds", but_not=_POWER)
-    power, table = layout.required(_POWER, "power", but_not=_NOT_POWER), layout.read()
+    power = layout.required(_POWER, "power", but_not=_NOT_POWER)
+    table = layout.read()
     unit = columns.stated_unit(layout, speed)
-    speeds, powers = in_metres_per_second(table.numbers(speed), unit or "m/s"), table.numbers(power)
+    speeds = in_metres_per_second(table.numbers(speed), unit or "m/s")
+    powers = table.numbers(power)
     for column, wrong in (speed, ~((speeds >= 0) & (speeds < 100))), (power, np.isnan(powers)):
         if wrong.any():
             raise table.fault(column, wrong, "is not possible in a power curve. Correct or delete that row.")
@@ -42,12 +45,13 @@ def _from_table(file: File, notes: Notes) -> _Points:
         if powers.max() > _LARGEST_WITHOUT_UNIT or "[-]" in layout.names[power]:
             raise InputError(f"{file} does not say its unit of power. Head the column 'power (kW)' or 'power (W)'.")
         notes.assume(Code.CURVE_POWER_UNIT_GUESSED, file=file.name)
-    cut_out, rotor = value_after("cut[ _-]?out", layout.preamble, "m/s"), value_after("diameter", layout.preamble, "m")
+    cut_out = value_after("cut[ _-]?out", layout.preamble, "m/s")
+    rotor = value_after("diameter", layout.preamble, "m")
     return speeds, powers * (kilo[0] if kilo else 1), cut_out, rotor
 
 
 def _from_wtg(file: File) -> _Points:
-    """Of its tables for several densities of air, that nearest to the standard one. Its powers are in W."""
+    """The points of the file's table for the air density nearest to the standard one. Its powers are in W."""
     text = read_text(file)
     try:
         root = ElementTree.fromstring(text[text.index("<WindTurbineGenerator") :])
@@ -88,9 +92,11 @@ def read_curve(file: File, notes: Notes, cut_out: float | None = None) -> PowerC
         raise InputError(f"{file} peaks at {1000 * powers.max():g} W. Check its unit, and write 1500 and not 1.500.")
     order = np.argsort(speeds, kind="stable")
     # A speed that is listed twice is a step, such as the cut-out.
-    speeds, powers = speeds[order] + 1e-6 * np.cumsum(np.diff(speeds[order], prepend=-1) == 0), powers[order]
+    speeds = speeds[order] + 1e-6 * np.cumsum(np.diff(speeds[order], prepend=-1) == 0)
+    powers = powers[order]
     if (cut_out := cut_out or stated_cut_out) and cut_out > speeds[-1] and powers[-1] > 0:
-        speeds, powers = np.append(speeds, cut_out), np.append(powers, powers[-1])
+        speeds = np.append(speeds, cut_out)
+        powers = np.append(powers, powers[-1])
     elif not cut_out and speeds[-1] < _EARLIEST_CUT_OUT and powers[-1] > powers.max() / 2:
         notes.warn(Code.CURVE_ENDS_EARLY, file=file.name, last_speed=speeds[-1])
     name = Path(file.name.removesuffix(".gz")).stem

@@ -25,7 +25,9 @@ from citywind.physics.profile import regional_wind_speed
 from citywind.settings.run import Settings
 from citywind.settings.wind import WindOptions
 
-_SLOWEST, _FASTEST, _UNUSUALLY_FAST = 0.3, 20.0, 10.0  # long-term means, m/s
+_SLOWEST = 0.3  # m/s: no real long-term mean is lower
+_FASTEST = 20.0  # m/s: or higher
+_UNUSUALLY_FAST = 10.0  # m/s
 _SAMPLES_FOR_SHAPE = 100
 _LONGEST_STEP = 6 * 3600  # s: means over longer have lost the spread of the speeds
 _NOTICEABLE_TURN = 2.0  # degrees; less moves under 5% of a 45° sector
@@ -90,7 +92,11 @@ def read_regional_wind(
     options: WindOptions, grid: Grid | None, assumed_crs: str | None, notes: Notes
 ) -> tuple[np.ndarray, Rose | None, Origin]:
     """The mean at 10 m over open terrain on each cell of the grid, and the directions if the source has any."""
-    source, rose, height, kind, resolution = options.wind, None, None, "a long-term mean", 0.0
+    source = options.wind
+    rose = None
+    height = None
+    kind = "a long-term mean"
+    resolution = 0.0
     if isinstance(source, str):
         found = find_files(source, RECORD_SUFFIXES + RASTER_SUFFIXES, "wind records or rasters")
         files = [file for file in found if file.has_suffix(*RASTER_SUFFIXES) or mean_maps.is_noabl_text(file)]
@@ -100,7 +106,9 @@ def read_regional_wind(
             kind = "a map of means" + (f", {files[0].name}" if height else "")
         else:
             rose = read_rose(source, reading_for(options, grid, notes))
-            speeds, height, kind = np.array(rose.mean_speed), rose.height, _describe(rose)
+            speeds = np.array(rose.mean_speed)
+            height = rose.height
+            kind = _describe(rose)
             if np.isnan(speeds):
                 raise InputError(
                     Message(
@@ -122,9 +130,11 @@ def read_regional_wind(
                 fastest=_FASTEST,
             )
         )
-    height, roughness = height or REGIONAL_HEIGHT, rose.roughness if rose else OPEN_ROUGHNESS
+    height = height or REGIONAL_HEIGHT
+    roughness = rose.roughness if rose else OPEN_ROUGHNESS
     if not (rose and rose.is_generalised):
-        height, roughness = options.wind_height or height, options.wind_roughness or roughness
+        height = options.wind_height or height
+        roughness = options.wind_roughness or roughness
     if height < 2 * roughness:
         raise InputError(
             Message(
@@ -166,7 +176,8 @@ def weibull_shapes(rose: Rose | None, count: int, turn: float, chosen: float | N
 def read_climate(settings: Settings, grid: Grid, assumed_crs: str, notes: Notes) -> Climate:
     """The climate on the city's cells, from --wind and --rose."""
     regional, own_rose, origin = read_regional_wind(settings, grid, assumed_crs, notes)
-    count, rose = settings.sectors, own_rose
+    count = settings.sectors
+    rose = own_rose
     if settings.rose:
         reading = reading_for(settings, grid, notes)
         # The column and unit flags describe --wind when that is a table of its own.
@@ -181,7 +192,8 @@ def read_climate(settings: Settings, grid: Grid, assumed_crs: str, notes: Notes)
             )
     turn = grid_north(*grid.centre, grid.crs)
     turn = turn if abs(turn) >= _NOTICEABLE_TURN else 0.0
-    frequency, share = np.full(count, 1 / count), np.ones(count)
+    frequency = np.full(count, 1 / count)
+    share = np.ones(count)
     if rose and rose.directed_share:
         frequency, speed, _ = rose.by_sector(count, turn)
         if np.isnan(speed).any() and own_rose and own_rose.directed_share:

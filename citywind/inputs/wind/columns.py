@@ -91,10 +91,10 @@ def read_directions(table: Table, column: int) -> np.ndarray:
 
 
 def speed_and_direction(east: np.ndarray, north: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """From the components that the wind blows towards."""
+    """The speed and the direction, from the components that the wind blows towards."""
     return np.hypot(east, north), np.degrees(np.arctan2(-east, -north)) % 360
 
 
 def without_variable_winds(directions: np.ndarray) -> np.ndarray:
-    """Station reports write north as 360, and keep 0 for calm or variable."""
+    """The directions with 0 as unknown, if north is written as 360. Stations use 0 for calm or variable."""
     return np.where(directions == 0, np.nan, directions) if (directions == 360).any() else directions

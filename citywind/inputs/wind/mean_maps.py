@@ -88,7 +88,8 @@ def read_mean_raster(
     from citywind.inputs.placing import refuse_pictures
     from citywind.inputs.surface.rasters import open_rasters
 
-    rasters, speeds = open_rasters(files), np.empty(grid.shape)
+    rasters = open_rasters(files)
+    speeds = np.empty(grid.shape)
     refuse_pictures(rasters, "wind speeds")
     mosaic = overlay(source, rasters, grid, assumed_crs, notes)
     for cells, samples in cell_samples(mosaic, grid, _SAMPLES_PER_SIDE):

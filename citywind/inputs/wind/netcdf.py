@@ -58,7 +58,8 @@ def opened(file: File) -> "xr.Dataset":
 
 def _points_by_distance(wind: "xr.Dataset", source: WindFile) -> list[dict[str, int]]:
     """The grid points that are near enough, nearest first."""
-    file, away = source.file, {}
+    file = source.file
+    away = {}
     for axis, wanted in zip(("lon", "lat"), source.reading.lonlat or (None, None), strict=True):
         if axis not in wind.coords:
             continue

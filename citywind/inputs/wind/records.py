@@ -76,7 +76,8 @@ class Reading:
 
     def height_among(self, offered: Sequence[float], file: File) -> float:
         """Of the heights in m that a file has, the one that the user asked for, or else the highest."""
-        listed, wanted = ", ".join(f"{height:g}" for height in sorted(offered)), self.wanted[0]
+        listed = ", ".join(f"{height:g}" for height in sorted(offered))
+        wanted = self.wanted[0]
         if len(offered) > 1 and wanted is None:
             self.notes.assume(Code.HIGHEST_LEVEL, file=file.name, listed=listed)
         elif len(offered) > 1 and wanted not in offered:
@@ -91,7 +92,7 @@ class Reading:
         return wanted if wanted and wanted in offered else max(offered)
 
     def times(self, table: Table) -> np.ndarray | None:
-        """None if they cannot be read, unless the caller needs them."""
+        """The table's times. If they cannot be read that is None, or an error if the caller needs them."""
         try:
             return read_times(table, self.date_order)
         except InputError:

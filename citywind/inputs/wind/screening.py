@@ -10,17 +10,20 @@ from citywind.inputs.wind.roses import rounding_step
 from citywind.notices.codes import Code
 from citywind.notices.notes import Notes
 
-_HOUR, _DAY = 3600, 86_400
-_LONGEST_STEADY, _LONGEST_CALM = _DAY, 1.5 * _DAY
+_HOUR = 3600
+_DAY = 86_400
+_LONGEST_STEADY = _DAY
+_LONGEST_CALM = 1.5 * _DAY
 _FEWEST_STUCK = 12  # readings
 _FEWEST_MONTHS = 10
 
 
 def _is_stuck(values: np.ndarray, step: float, longest: np.ndarray | float) -> np.ndarray:
-    """Missing values do not end a run. A record that never varies was made up, and is left alone."""
+    """Which readings lie in a long run of one value. A record that never varies is made up, and is left alone."""
     known = np.flatnonzero(np.isfinite(values))
     runs = np.cumsum(np.diff(values[known], prepend=np.nan) != 0)
-    lengths, is_stuck = np.zeros(len(values)), np.zeros(len(values), bool)
+    lengths = np.zeros(len(values))
+    is_stuck = np.zeros(len(values), bool)
     if len(known) and runs[-1] > _FEWEST_STUCK:
         lengths[known] = np.bincount(runs)[runs]
         is_stuck = (lengths >= _FEWEST_STUCK) & (lengths * step >= longest)
@@ -29,7 +32,10 @@ def _is_stuck(values: np.ndarray, step: float, longest: np.ndarray | float) -> n
 
 def screened(record: Record, source: str, notes: Notes) -> Record:
     """The record with stuck readings as NaN, and with tens of degrees as degrees. It warns of each."""
-    name, step, speeds, directions = Path(source).name, record.step or _HOUR, record.speeds, record.directions
+    name = Path(source).name
+    step = record.step or _HOUR
+    speeds = record.speeds
+    directions = record.directions
     distinct = np.unique(directions[np.isfinite(directions)])
     if len(distinct) > 18 and distinct.max() <= 36 and not (distinct % 1).any():
         notes.warn(Code.TENS_OF_DEGREES, name=name)
@@ -50,7 +56,8 @@ def screened(record: Record, source: str, notes: Notes) -> Record:
 def warn_of_short_record(record: Record, notes: Notes) -> None:
     """Warns if the record misses seasons, is short, or has many gaps."""
     is_known = np.isfinite(record.speeds)
-    count, missing = int(is_known.sum()), int((~is_known).sum())
+    count = int(is_known.sum())
+    missing = int((~is_known).sum())
     dates = np.empty(0) if record.times is None else record.times[is_known & (np.abs(record.times) > 1e7)]
     by_month = np.bincount(dates.astype("datetime64[s]").astype("datetime64[M]").astype(int) % 12, minlength=12)
     if (months := int((by_month > by_month.max() / 5).sum())) in range(1, _FEWEST_MONTHS):

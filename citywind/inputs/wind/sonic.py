@@ -19,7 +19,8 @@ from citywind.notices.notes import Notes
 from citywind.progress import Progress
 from citywind.settings.gusts import GustOptions
 
-_U, _V = r"^(wind |sonic )?(u ?x|u(?! ?[yz]\b)|vx|x)\b", r"^(wind |sonic )?(u ?y|v|vy|y)\b"
+_U = r"^(wind |sonic )?(u ?x|u(?! ?[yz]\b)|vx|x)\b"
+_V = r"^(wind |sonic )?(u ?y|v|vy|y)\b"
 _FASTEST = 75.0  # m/s: past any sonic's range, so an error code
 _ROWS_AT_A_TIME = 200_000
 
@@ -43,7 +44,8 @@ class _SonicFile:
     def components(self, table: Table) -> tuple[np.ndarray, np.ndarray]:
         first = table.numbers(self.first) * self.factor
         if self.is_polar:
-            angle, speed = np.radians(columns.read_directions(table, self.second)), np.where(first >= 0, first, np.nan)
+            angle = np.radians(columns.read_directions(table, self.second))
+            speed = np.where(first >= 0, first, np.nan)
             u, v = -speed * np.sin(angle), -speed * np.cos(angle)
         else:
             u, v = first, table.numbers(self.second) * self.factor
@@ -66,10 +68,8 @@ def _describe(file: File, options: GustOptions, notes: Notes) -> _SonicFile:
         first = layout.required(columns.SPEED, "speeds", None, columns.NOT_SPEED, cure)
         second = layout.required(columns.DIRECTION, "directions", None, columns.NOT_DIRECTION, cure)
     else:
-        first, second = (
-            layout.required(_U, "u", options.u_column, cure=cure),
-            layout.required(_V, "v", options.v_column, cure=cure),
-        )
+        first = layout.required(_U, "u", options.u_column, cure=cure)
+        second = layout.required(_V, "v", options.v_column, cure=cure)
     if not options.rate and not has_times(layout):
         raise InputError(Message("{file} has no column of times. Give its samples a second with {--rate}.", file=file))
     unit = columns.speed_unit(layout, first, options.wind_unit, (Notes() if notes.assumptions else notes).assume)
@@ -84,14 +84,16 @@ def _start(sonic: _SonicFile, options: GustOptions) -> float:
 
 
 def stream_samples(sources: Sequence[str], options: GustOptions, notes: Notes, progress: Progress) -> Iterator[Samples]:
-    """Rows that repeat an earlier time, as where two downloads overlap, are left out."""
+    """The files' samples in time order. Rows that repeat an earlier time, as where downloads overlap, are left out."""
     files = dict.fromkeys(
         file for source in sources for file in find_files(source, (".dat", *TABLE_SUFFIXES), "records")
     )
     described = [_describe(file, options, notes) for file in files]
     if not options.rate:
         described.sort(key=lambda sonic: _start(sonic, options))
-    latest, rows, repeated = -np.inf, 0, 0
+    latest = -np.inf
+    rows = 0
+    repeated = 0
     for sonic in progress.each("Reading the record", described):
         before_this_file = latest
         for table in sonic.layout.chunks(_ROWS_AT_A_TIME):
@@ -101,7 +103,9 @@ def stream_samples(sources: Sequence[str], options: GustOptions, notes: Notes, p
             times = (rows + np.arange(count)) / options.rate if options.rate else read_times(table, options.date_order)
             reached = np.fmax.accumulate(np.concatenate([[latest], times]))
             is_new = (times >= reached[:-1]) & (times > before_this_file)
-            latest, rows, repeated = reached[-1], rows + count, repeated + int((~is_new & np.isfinite(times)).sum())
+            latest = reached[-1]
+            rows = rows + count
+            repeated = repeated + int((~is_new & np.isfinite(times)).sum())
             u, v = sonic.components(table)
             yield Samples(times[is_new], u[is_new], v[is_new])
     if repeated:

@@ -52,7 +52,9 @@ def _joined(parts: list[Record], source: str) -> Record:
 
 def read_wind(source: str, reading: Reading) -> Record | Rose:
     """Records in many files, such as one for each year, are joined."""
-    files, parts, refusals = find_files(source, RECORD_SUFFIXES, "wind records"), [], []
+    files = find_files(source, RECORD_SUFFIXES, "wind records")
+    parts = []
+    refusals = []
     for file in _station_files(files):
         try:
             parts.append(_read_file(WindFile(file, reading, tuple(files))))

@@ -21,7 +21,7 @@ def column(table: Table, pattern: str) -> int | None:
 
 
 def numbers(table: Table, pattern: str) -> np.ndarray:
-    """NaN throughout if there is no such column."""
+    """The numbers in the column that fits the pattern, or NaN throughout if there is none."""
     found = column(table, pattern)
     return np.full(len(table.cells), np.nan) if found is None else table.numbers(found)
 
@@ -70,14 +70,15 @@ def station_record(kind: str, table: Table, speed: str, direction: str, unit: Sp
     unit = reading.unit or unit
     if unit != "m/s":
         reading.notes.assume(Code.PUBLISHERS_UNIT, kind=kind, unit=unit)
-    speeds, vane = columns.read_speeds(table, found, unit), column(table, direction)
+    speeds = columns.read_speeds(table, found, unit)
+    vane = column(table, direction)
     directions = np.full(len(speeds), np.nan) if vane is None else columns.read_directions(table, vane)
     times = reading.times(table) if has_times(table.layout) else None
     return Record(kind, speeds, columns.without_variable_winds(directions), times=times, place=place_of(table))
 
 
 def one_report_an_hour(record: Record) -> Record:
-    """Airports report more often in bad weather, which would count it too much."""
+    """The record with one report in each hour. Airports report more often in bad weather, which would bias it."""
     if record.times is None:
         return record
     reported = np.flatnonzero(np.isfinite(record.speeds + record.times))

@@ -29,12 +29,13 @@ def blocks_with_data(cells: Grid, has_data: np.ndarray, sectors: int) -> list[Gr
 def with_margin(layer: np.ndarray, cells: Grid, block: Grid) -> np.ndarray:
     """A layer of the cells, on a block and its margin of fetch. It is 0 beyond the cells."""
     wide = block.padded(fetch_margin(cells))
-    shared, found = around(wide, 0, cells), np.zeros(wide.shape, layer.dtype)
+    shared = around(wide, 0, cells)
+    found = np.zeros(wide.shape, layer.dtype)
     found[shared.slices_in(wide)] = layer[shared.slices_in(cells)]
     return found
 
 
 def cover_of(fractions: dict[str, np.ndarray] | None, cells: Grid, block: Grid) -> dict[str, np.ndarray] | None:
-    """From land cover on the cells and their margin, that on a block and its margin."""
+    """Cuts land cover on the cells and their margin down to one block and its margin."""
     part = block.padded(fetch_margin(cells)).slices_in(cells.padded(fetch_margin(cells)))
     return fractions and {name: share[part] for name, share in fractions.items()}

@@ -19,7 +19,8 @@ def warn_of_gaps(has_data: np.ndarray, cells: Grid, conditions: Conditions, sett
     """Warns if much of the wind comes over cells with no data. `has_data` is (row, col)."""
     if settings.gaps == "water" or settings.land_cover or has_data.all() or not has_data.any():
         return
-    behind_a_gap, is_gap = np.zeros(settings.sectors), ~has_data
+    behind_a_gap = np.zeros(settings.sectors)
+    is_gap = ~has_data
     for block in blocks_with_data(cells, has_data, settings.sectors):
         gaps = WedgePool(block, settings.sectors).total(with_margin(is_gap, cells, block)[..., None] * cells.pixel**2)
         behind_a_gap += (gaps[has_data[block.slices_in(cells)]] >= max(_NOTICEABLE, 2 * cells.pixel**2)).sum(axis=0)
@@ -30,7 +31,7 @@ def warn_of_gaps(has_data: np.ndarray, cells: Grid, conditions: Conditions, sett
 
 
 def with_water(fractions: dict[str, np.ndarray] | None, valid_area: np.ndarray, cells: Grid) -> dict[str, np.ndarray]:
-    """Land cover on the cells and their margin. Water that reaches the edge goes on beyond it."""
+    """The land cover with water wherever the surface has no data. Water that reaches the edge goes on beyond it."""
     is_gap = np.pad(valid_area < cells.pixel**2 / 2, fetch_margin(cells), mode="edge")
     fractions = fractions or dict.fromkeys(LAND_CLASSES, np.zeros(is_gap.shape))
     return fractions | {"water": fractions["water"] + is_gap * (1 - sum(fractions.values()))}

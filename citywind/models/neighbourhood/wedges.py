@@ -68,7 +68,8 @@ class GridPool:
     """Pools over the squares of a fixed 5 km grid. Results are (square's row, square's col, sector or 1)."""
 
     def __init__(self, cells: Grid) -> None:
-        self.cells, self.wide = cells, cells.padded(fetch_margin(cells))
+        self.cells = cells
+        self.wide = cells.padded(fetch_margin(cells))
         self.grid = Grid.covering(cells.crs, cells.bounds, FETCH)
 
     def _pooled(self, operation: np.ufunc, layer: np.ndarray) -> np.ndarray:
@@ -97,8 +98,11 @@ def _walk(
     """From each start, the distance to the last city cell's far side, and whether the data ended after it."""
     upwind = np.array([-math.cos(math.radians(direction)), math.sin(math.radians(direction))])
     stride = cell / np.abs(upwind).max()
-    reach, gap, ran_out = np.zeros(len(starts)), np.zeros(len(starts)), np.zeros(len(starts), bool)
-    walking, step = np.arange(len(starts)), 0
+    reach = np.zeros(len(starts))
+    gap = np.zeros(len(starts))
+    ran_out = np.zeros(len(starts), bool)
+    walking = np.arange(len(starts))
+    step = 0
     while len(walking):
         rows, cols = (starts[walking] + np.rint((step * upwind * stride / cell).round(9)).astype(int)).T
         place = rows.clip(0, is_city.shape[0] - 1), cols.clip(0, is_city.shape[1] - 1)
@@ -106,7 +110,8 @@ def _walk(
         reach[walking[in_city]] = (step + 0.5) * stride
         gap[walking] = np.where(in_city, 0, gap[walking] + stride)
         ran_out[walking] = ~in_city & (ran_out[walking] | ~is_known[place])
-        walking, step = walking[gap[walking] < _LONGEST_GAP - 1e-6], step + 1
+        walking = walking[gap[walking] < _LONGEST_GAP - 1e-6]
+        step = step + 1
     return reach, ran_out & (reach > 0)
 
 

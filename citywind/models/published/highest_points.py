@@ -41,19 +41,21 @@ def _search(
             grade = 2
             while grade < 4 and is_surrounded(labels, row, col, (grade - 1) * reach):
                 grade += 1
-            height, best = (
-                numba.int64(heights_2cm[row, col]),
-                (found[index].grade, found[index].score, -found[index].off_centre),
-            )
+            height = numba.int64(heights_2cm[row, col])
+            best = (found[index].grade, found[index].score, -found[index].off_centre)
             off_centre = (2 * row + 1 - centres[index, 0]) ** 2 + (2 * col + 1 - centres[index, 1]) ** 2
             if (grade, height, -off_centre) <= best:
                 continue
             is_supported, lowest = roof_support(labels, classes, heights_2cm, row, col, reach, run)
             if not is_supported:
-                grade, height = 1, lowest
+                grade = 1
+                height = lowest
             if (grade, height, -off_centre) > best:
-                found[index].grade, found[index].score, found[index].off_centre = grade, height, off_centre
-                found[index].row, found[index].col = row, col
+                found[index].grade = grade
+                found[index].score = height
+                found[index].off_centre = off_centre
+                found[index].row = row
+                found[index].col = col
 
 
 def find_tops(labels: np.ndarray, surface: Surface, centres: np.ndarray, halo: int, pixel: float) -> np.ndarray:

@@ -36,10 +36,8 @@ def _speeds(city: City, cells: np.ndarray, heights: np.ndarray, roughness: str |
 
 
 def _intensities(city: City, cells: np.ndarray, heights: np.ndarray, turbulence: str | None) -> np.ndarray:
-    height, model = (
-        np.asarray(heights, np.float32)[..., None],
-        turbulence or city.options.turbulence or _USUAL_TURBULENCE,
-    )
+    height = np.asarray(heights, np.float32)[..., None]
+    model = turbulence or city.options.turbulence or _USUAL_TURBULENCE
     return turbulence_intensity(height, city.exposure(cells), model, city.latitude)
 
 
@@ -71,7 +69,8 @@ class _ByCell(LocalWind):
     city: City
 
     def at(self, hubs: Hubs, roughness: str | None = None, turbulence: str | None = None) -> HubWind:
-        city, cells = self.city, self.city.profiles.cell_at(hubs.x, hubs.y)
+        city = self.city
+        cells = self.city.profiles.cell_at(hubs.x, hubs.y)
         speeds = _speeds(city, cells, hubs.heights, roughness)
         is_sheltered = city.is_sheltered(hubs.x, hubs.y, hubs.heights, hubs.masts)
         limits = _speed_range(city, cells, hubs.heights, city.rose.weighted(speeds), is_sheltered)
@@ -114,7 +113,8 @@ class PublishedModel(WindModel):
         from citywind.models.published.highest_points import find_tops
         from citywind.models.sites import hubs_on, rows_with_a_site
 
-        city, (classes, heights_2cm, _) = self.city, (layer[buildings.inner] for layer in buildings.surface)
+        city = self.city
+        classes, heights_2cm, _ = (layer[buildings.inner] for layer in buildings.surface)
         pixels = np.flatnonzero(classes == BUILDING)
         rows, cols = np.divmod(pixels, tile.cols)
         cells, levels, place = _distinct_places(

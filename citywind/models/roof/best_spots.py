@@ -73,7 +73,8 @@ def _consider(
             below = int(position)
             lower = energies[sector, below]
             energy += lower + (position - below) * (energies[sector, below + 1] - lower)
-        score, best = int(_PER_KWH * energy), (found[index].grade, found[index].score, -found[index].off_centre)
+        score = int(_PER_KWH * energy)
+        best = (found[index].grade, found[index].score, -found[index].off_centre)
         off_centre = (2 * row + 1 - centres[index, 0]) ** 2 + (2 * col + 1 - centres[index, 1]) ** 2
         if (_SOUND, score, -off_centre) <= best:
             continue
@@ -82,8 +83,11 @@ def _consider(
             continue
         is_plain = grade == _SOUND and surface.heights_2cm[row, col] <= LOW * STEPS_PER_METRE
         if is_plain or is_roof(surface, row, col, pixel_size):
-            found[index].grade, found[index].score, found[index].off_centre = grade, score, off_centre
-            found[index].row, found[index].col = row, col
+            found[index].grade = grade
+            found[index].score = score
+            found[index].off_centre = off_centre
+            found[index].row = row
+            found[index].col = col
 
 
 @loop
@@ -101,7 +105,8 @@ class BestSpots:
     """Keeps the best pixel so far of each label, in `found`, with the columns of `models.sites`."""
 
     def __init__(self, buildings: BuildingLabels, rose: WindRose, energies: np.ndarray) -> None:
-        self.buildings, self.found = buildings, np.zeros(len(buildings.near), SITE)
+        self.buildings = buildings
+        self.found = np.zeros(len(buildings.near), SITE)
         _count_pixels(self.found, buildings.labels[buildings.inner], buildings.surface.classes[buildings.inner])
         self.energies = rose.frequency[:, None] * energies
         # A turbine that gives nothing anywhere, or only draws power, still stands where the wind is best.

@@ -22,7 +22,8 @@ class MeanWind(CellWind):
     hill_factors: np.ndarray | None  # (cell, level, sector)
 
     def _mean_profiles(self, cells: np.ndarray) -> np.ndarray:
-        grid, layer = self.city.cells, boundary_layer_of(self.city)
+        grid = self.city.cells
+        layer = boundary_layer_of(self.city)
         across = max(round(grid.pixel / _SAMPLE_SPACING), 1)
         down, right = (np.indices((across, across)).reshape(2, -1) + 0.5) / across
         rows, cols = np.divmod(cells[:, None], grid.cols)

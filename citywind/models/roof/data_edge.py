@@ -22,7 +22,8 @@ def _mirror_rows(
     """Fills each gap in a row from its nearer end, with what lies as far on the other side of that."""
     cols = classes.shape[1]
     for row in range(len(classes)):
-        measured, start = classes[row].copy(), 0
+        measured = classes[row].copy()
+        start = 0
         while start < cols:
             stop = start
             while stop < cols and measured[stop] == NO_DATA:
@@ -31,10 +32,8 @@ def _mirror_rows(
                 left, right = col - start + 1 if start else cols, stop - col if stop < cols else cols
                 source = start - left if left <= right else stop + right - 1
                 if min(left, right) <= depth and 0 <= source < cols and is_city[row, col]:
-                    classes[row, col], heights_2cm[row, col] = (
-                        measured[source],
-                        heights_2cm[row, source] * (measured[source] != NO_DATA),
-                    )
+                    classes[row, col] = measured[source]
+                    heights_2cm[row, col] = heights_2cm[row, source] * (measured[source] != NO_DATA)
                     terrain[row, col] = terrain[row, source]
             start = stop + 1
 
@@ -58,9 +57,13 @@ def with_city_beyond(city: City, window: Grid, surface: Surface) -> Surface:
 def is_guessed(window: Grid, surface: Surface, x: np.ndarray, y: np.ndarray) -> np.ndarray:
     """Whether much of the ground around each point has no data. The window must start at a whole counted pixel."""
     stride = 2 ** int(np.log2(_COUNTED_PIXEL / window.pixel))
-    reach, missing = round(WAKE_REACH / (stride * window.pixel)), surface.classes[::stride, ::stride] == NO_DATA
+    reach = round(WAKE_REACH / (stride * window.pixel))
+    missing = surface.classes[::stride, ::stride] == NO_DATA
     sums = np.pad(missing.cumsum(axis=0).cumsum(axis=1), (1, 0))
     rows, cols = (index // stride for index in window.index(x, y))
-    top, bottom, left, right = rows - reach, rows + reach + 1, cols - reach, cols + reach + 1
+    top = rows - reach
+    bottom = rows + reach + 1
+    left = cols - reach
+    right = cols + reach + 1
     count = sums[bottom, right] - sums[top, right] - sums[bottom, left] + sums[top, left]
     return count > _GUESSED_SHARE * (2 * reach + 1) ** 2

@@ -68,7 +68,8 @@ def _halve(fine: np.ndarray, coarse: np.ndarray) -> None:
     for row in range(1, len(coarse) - 1):
         line[:] = 0
         for tap in range(6):
-            source, weight = fine[2 * row - 2 + tap].ravel(), _BINOMIAL[tap]
+            source = fine[2 * row - 2 + tap].ravel()
+            weight = _BINOMIAL[tap]
             for index in range(len(line)):
                 line[index] += weight * source[index]
         for col in range(1, coarse.shape[1] - 1):

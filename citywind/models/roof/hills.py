@@ -19,7 +19,8 @@ from citywind.store.terrain import HILL_REACH, SPACING, Terrain
 
 _CREST_DISTANCES = 50 * 2 ** (np.arange(9) / 2)  # m upwind
 _CELLS_AT_A_TIME = 12_000.0  # m along each side
-_STEPS, _MOST = 4096, 7.9  # in a Δu/U of 1, and the greatest that 16 bits of them hold
+_STEPS = 4096  # whole numbers in a Δu/U of 1
+_MOST = 7.9  # the greatest Δu/U that 16 bits of those steps hold
 _making_spectra = threading.Lock()  # or every worker would make them at once
 
 
@@ -35,7 +36,8 @@ class Hills(NamedTuple):
 def _kernels(spacing: float) -> np.ndarray:
     """The response to a bump at one node. It is cut off at the reach, so that no window's edge can show."""
     reach = math.ceil(HILL_REACH / spacing)
-    size, offsets = 4 * reach, np.arange(-reach, reach + 1)
+    size = 4 * reach
+    offsets = np.arange(-reach, reach + 1)
     east, north = 2 * np.pi * np.fft.rfftfreq(size, spacing), -2 * np.pi * np.fft.fftfreq(size, spacing)[:, None]
     taper = np.sin(np.pi / 2 * np.clip(2 - 2 * np.hypot(offsets, offsets[:, None]) / reach, 0, 1)) ** 2
     kernels = taper * [np.fft.irfft2(parts)[:, offsets[:, None], offsets] for parts in speed_up_spectra(east, north)]
@@ -46,7 +48,8 @@ def _kernels(spacing: float) -> np.ndarray:
 @lru_cache(maxsize=2)
 def _spectra(spacing: float, size: int) -> np.ndarray:
     kernels = _kernels(spacing)
-    offsets, wrapped = np.arange(kernels.shape[-1]) - kernels.shape[-1] // 2, np.zeros((3, size, size))
+    offsets = np.arange(kernels.shape[-1]) - kernels.shape[-1] // 2
+    wrapped = np.zeros((3, size, size))
     spectra = []
     for parts in kernels:
         wrapped[:, offsets[:, None], offsets] = parts
@@ -78,7 +81,8 @@ def _speed_ups(responses: np.ndarray, sectors: int) -> np.ndarray:
 
 
 def _apply_separation(factors: np.ndarray, ground: np.ndarray, spacing: float, reach: int) -> None:
-    here, heights = ground[reach:-reach, reach:-reach], HILL_LEVELS.astype(np.float32)
+    here = ground[reach:-reach, reach:-reach]
+    heights = HILL_LEVELS.astype(np.float32)
     gentlest = STEEPEST - EDGE_SPREAD / 2
     for sector, (down, right) in enumerate(upwind_steps(factors.shape[-1]) / spacing):
         rises = np.array([shifted(ground, reach, far * down, far * right) - here for far in _CREST_DISTANCES])
@@ -121,7 +125,7 @@ def hills_at_nodes(terrain: Terrain, bounds: Bounds, sectors: int, cache_file: P
 
 
 def _cell_means(values: np.ndarray, nodes: Grid, cells: Grid) -> np.ndarray:
-    """Each node counts by its overlap with the cell."""
+    """The mean of the nodes' values over each cell. A node counts by its overlap with the cell."""
     for axis, (inner, outer) in enumerate([(nodes.y, cells.y), (nodes.x, cells.x)]):
         shares = np.clip(
             (nodes.pixel + cells.pixel) / 2 - np.abs(outer[:, None] - inner), 0, min(nodes.pixel, cells.pixel)
@@ -132,7 +136,7 @@ def _cell_means(values: np.ndarray, nodes: Grid, cells: Grid) -> np.ndarray:
 
 
 def hills_in_cells(terrain: Terrain, cells: Grid, sectors: int, cache_file: Path | None = None) -> Hills | None:
-    """The mean over each cell, for which coarser nodes will do."""
+    """The hills' mean effect in each cell. Coarser nodes are enough for that."""
     if not terrain.files():
         return None
     merged = min(max(int(cells.pixel / 100), 1), 4)

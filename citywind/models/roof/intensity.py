@@ -17,7 +17,10 @@ def named_intensity(city: City, cells: np.ndarray, heights: np.ndarray, speeds: 
 
 
 def own_intensity(heights: np.ndarray, gusts_per_speed: np.ndarray, shelter: Shelter = NO_SHELTER) -> np.ndarray:
-    """In percent as (place, sector). The gusts are over those of open country, and the speed over the regional wind."""
+    """The roof model's T.I. in percent, as (place, sector).
+
+    `gusts_per_speed` is the gusts as a share of open country's, divided by the speed as a share of the regional wind.
+    """
     large_eddies = large_eddy_intensity(heights.astype(np.float32)[:, None], FITTED.gusts)
     friction = OPEN_FRICTION * gusts_per_speed
     return cup_intensity(friction, shelter, large_eddies, FITTED.gusts).astype(np.float32)

@@ -47,8 +47,9 @@ def window_for(city: City, bounds: Bounds) -> Grid:
 
 
 def _regional_wind(city: City, bounds: Bounds) -> _Table:
-    """Beside the data, a cell takes the mean of the neighbours that have any."""
-    cells, window = city.cells, city.cells.part(bounds).padded(2)
+    """The regional wind by sector on the cells around `bounds`. A cell with no data takes its neighbours' mean."""
+    cells = city.cells
+    window = city.cells.part(bounds).padded(2)
     rows, cols = (
         np.clip(index, 0, side - 1) for index, side in zip(cells.index(window.x, window.y), cells.shape, strict=True)
     )
@@ -65,12 +66,14 @@ def _regional_wind(city: City, bounds: Bounds) -> _Table:
 
 
 class RoofScaleWind(LocalWind):
-    """`surface` is that on `window_for` the bounds, if the caller has already read it."""
+    """The roof model within some bounds. A caller that has read the surface on `window_for` them may pass it in."""
 
     def __init__(
         self, city: City, bounds: Bounds, surface: Surface | None = None, hill_file: Path | None = None
     ) -> None:
-        self.city, self.bounds, self.window = city, bounds, window_for(city, bounds)
+        self.city = city
+        self.bounds = bounds
+        self.window = window_for(city, bounds)
         self.surface = surface or city.surface.read(self.window)
         self.regional = _regional_wind(city, bounds)
         self.hills = hills_at_nodes(city.terrain, bounds, city.rose.sectors, hill_file)
@@ -81,7 +84,10 @@ class RoofScaleWind(LocalWind):
 
     @cached_property
     def _neighbourhood(self) -> tuple[_Table, _Table]:
-        """By sector, the speed at each level and at its source; and the gusts. All are over open country's."""
+        """Two tables by level and sector: the speed there and at its source height, and the gusts.
+
+        All are divided by their values over open country.
+        """
         layer = boundary_layer_of(self.city)
         nodes = layer.lattice.part(self.bounds).padded(1)
         x, y = (axis.ravel() for axis in nodes.centres())
@@ -90,7 +96,8 @@ class RoofScaleWind(LocalWind):
         for sector in range(layer.sectors):
             profiles = layer.profiles(sector, x, y)
             profiles[np.isnan(profiles[:, 0, 0])] = 1
-            speeds[:, :, 0, sector], gusts[..., sector] = profiles[:, SPEED], profiles[:, GUSTS]
+            speeds[:, :, 0, sector] = profiles[:, SPEED]
+            gusts[..., sector] = profiles[:, GUSTS]
         # This is `at_heights`, a level at a time, which is quicker on a whole tile.
         for level, place in enumerate(layer_of(source_height(CENTRES, FITTED.wakes))):
             below = min(int(place), len(CENTRES) - 2)
@@ -100,7 +107,7 @@ class RoofScaleWind(LocalWind):
         return first, second
 
     def _unsheltered(self, x: np.ndarray, y: np.ndarray, heights: np.ndarray, enclosure: np.ndarray) -> np.ndarray:
-        """The wind between the wakes on level ground, over the regional wind, as (point, sector)."""
+        """The wind between the wakes on level ground, divided by the regional wind, as (point, sector)."""
         mean, at_source = np.split(self._neighbourhood[0].at(self.city.cells, x, y, layer_of(heights)), 2, axis=1)
         return between_the_wakes(mean, at_source, heights[:, None], enclosure, FITTED.wakes)
 
@@ -115,7 +122,7 @@ class RoofScaleWind(LocalWind):
         return self.regional.values[0, :1]
 
     def on_level_ground(self, points: Points) -> np.ndarray:
-        """The speed over the regional wind, as (height, point, sector). It depends on no climate."""
+        """The speed divided by the regional wind, as (height, point, sector). No climate changes it."""
         ratios, enclosures = self._obstacles.shelter(points, fields=2)
         for layer, heights in enumerate(points.heights.astype(np.float32)):
             ratios[layer] *= self._unsheltered(points.x, points.y, heights, enclosures[layer])
@@ -123,25 +130,26 @@ class RoofScaleWind(LocalWind):
 
     def speeds(self, points: Points, on_level_ground: np.ndarray) -> list[np.ndarray]:
         """For each height, the speed in m/s as (point, sector)."""
-        regional, heights = self._regional_at(points.x, points.y), points.heights.astype(np.float32)
+        regional = self._regional_at(points.x, points.y)
+        heights = points.heights.astype(np.float32)
         return [
             share * regional * self._hill_factors(points.x, points.y, height)
             for share, height in zip(on_level_ground, heights, strict=True)
         ]
 
     def at(self, hubs: Hubs, roughness: str | None = None, turbulence: str | None = None) -> HubWind:
-        city, x, y, heights, weighted = (
-            self.city,
-            hubs.x,
-            hubs.y,
-            hubs.heights.astype(np.float32),
-            self.city.rose.weighted,
-        )
+        city = self.city
+        x = hubs.x
+        y = hubs.y
+        heights = hubs.heights.astype(np.float32)
+        weighted = self.city.rose.weighted
         ratios, enclosures, unevenness = self._obstacles.shelter(Points(*hubs[:4], hubs.heights[None]))[:, 0]
-        relative, hills = self._unsheltered(x, y, heights, enclosures), self._hill_factors(x, y, heights)
+        relative = self._unsheltered(x, y, heights, enclosures)
+        hills = self._hill_factors(x, y, heights)
         level_ground = relative * self._regional_at(x, y)
         unsheltered = level_ground * hills
-        speeds, error = unsheltered * ratios, own_error(city, unsheltered, ratios, hubs.masts)
+        speeds = unsheltered * ratios
+        error = own_error(city, unsheltered, ratios, hubs.masts)
         gusts = self._neighbourhood[1].at(city.cells, x, y, layer_of(heights))
         # A hill's lee is a wake too.
         in_lee = Shelter(ratios * np.minimum(hills, 1), enclosures, unevenness)

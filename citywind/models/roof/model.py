@@ -51,7 +51,8 @@ class RoofModel(WindModel):
 
     def _hills(self, inputs: RunInputs, block: Grid) -> Hills | None:
         # A wind map's own hills are a mean over its pixels, which may reach beyond the block.
-        city, wide = self.city, around(block, inputs.climate.origin.resolution or 0, self.city.cells)
+        city = self.city
+        wide = around(block, inputs.climate.origin.resolution or 0, self.city.cells)
         return hills_in_cells(city.terrain, wide, city.rose.sectors, hill_cache(city, "cells", wide.bounds))
 
     def regional_wind(self, inputs: RunInputs, block: Grid) -> np.ndarray:
@@ -61,7 +62,8 @@ class RoofModel(WindModel):
         return speeds / station_factors(self.city, inputs)
 
     def cell_wind(self, inputs: RunInputs, block: Grid, is_mapped: np.ndarray) -> CellWind:
-        city, hills = self.city, self._hills(inputs, block)
+        city = self.city
+        hills = self._hills(inputs, block)
         cells = city.profiles.cell_at(*block.centres())[is_mapped]
         if hills is None:
             return MeanWind(city, cells, np.zeros(len(cells)), None)

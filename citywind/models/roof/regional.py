@@ -30,7 +30,8 @@ def map_factors(climate: Climate, hills: Hills, notes: Notes) -> np.ndarray:
 
 def station_factors(city: City, inputs: RunInputs) -> np.ndarray | float:
     """What the hills do to the wind where it was measured, by sector. It is 1 if that place is not known."""
-    (climate, _, read_terrain, notes), terrain = inputs, city.terrain
+    climate, _, read_terrain, notes = inputs
+    terrain = city.terrain
     if not terrain.files() or not climate.origin.place or climate.origin.resolution:
         return 1.0
     x, y = map(float, reproject(*climate.origin.place, LONLAT, city.cells.crs))

@@ -13,7 +13,8 @@ LOW = 12.0  # m: up to this height nothing is too slender
 _HOUSING = 9.0  # m by which a housing may rise from its roof
 _LEDGE = 3.0  # m above and below a pixel that count as its own level
 _SOLID = 5.5  # m along the side of a square that the section must hold. A jib or a lattice has none.
-_SMALL_TOWER, _LARGE_TOWER = 100.0, 300.0  # m²
+_SMALL_TOWER = 100.0  # m²
+_LARGE_TOWER = 300.0  # m²
 _SMALLEST_ROOF = 16.0  # m²
 _SEARCHED = 30.0  # m each way: a section that reaches further is broad
 
@@ -23,15 +24,24 @@ def _section(
     surface: Surface, row: int, col: int, level: float, enough: float, pixel: float
 ) -> tuple[float, float, float]:
     """Its area in m², up to `enough`; the part of that which is near the `level`; and its greatest height in m."""
-    reach, most = int(_SEARCHED / pixel), int(enough / pixel**2) + 1
-    is_seen, queue = np.zeros((2 * reach + 1, 2 * reach + 1), np.bool_), np.empty((most + 4, 2), np.int64)
-    is_seen[reach, reach], queue[0], count, done, near, peak = True, 0, 1, 0, 0, 0.0
+    reach = int(_SEARCHED / pixel)
+    most = int(enough / pixel**2) + 1
+    is_seen = np.zeros((2 * reach + 1, 2 * reach + 1), np.bool_)
+    queue = np.empty((most + 4, 2), np.int64)
+    is_seen[reach, reach] = True
+    queue[0] = 0
+    count = 1
+    done = 0
+    near = 0
+    peak = 0.0
     while done < count < most:
         down, right = queue[done]
         if max(abs(down), abs(right)) == reach:
             return enough, enough, peak
         height = surface.heights_2cm[row + down, col + right] / STEPS_PER_METRE
-        done, near, peak = done + 1, near + (height < level + 2 * _LEDGE), max(peak, height)
+        done = done + 1
+        near = near + (height < level + 2 * _LEDGE)
+        peak = max(peak, height)
         for below, beside in (down - 1, right), (down + 1, right), (down, right - 1), (down, right + 1):
             is_tall = surface.heights_2cm[row + below, col + beside] >= level * STEPS_PER_METRE
             if (
@@ -39,7 +49,9 @@ def _section(
                 and surface.classes[row + below, col + beside] == BUILDING
                 and not is_seen[reach + below, reach + beside]
             ):
-                is_seen[reach + below, reach + beside], queue[count, 0], queue[count, 1] = True, below, beside
+                is_seen[reach + below, reach + beside] = True
+                queue[count, 0] = below
+                queue[count, 1] = beside
                 count += 1
     return min(count * pixel**2, enough), near * pixel**2, peak
 
@@ -67,7 +79,8 @@ def is_roof(surface: Surface, row: int, col: int, pixel: float) -> bool:
     if height > LOW:
         # A small house may be a third as wide as it is tall, and a skyscraper a ninth.
         needed = max(min((height / 3) ** 2, _SMALL_TOWER), min((height / 9) ** 2, _LARGE_TOWER))
-        side, lowest = max(round(_SOLID / pixel), 2), (height - _HOUSING) * STEPS_PER_METRE
+        side = max(round(_SOLID / pixel), 2)
+        lowest = (height - _HOUSING) * STEPS_PER_METRE
         if not lies_in_a_square(surface.classes, surface.heights_2cm, row, col, side, lowest):
             return False
         if _section(surface, row, col, height - _HOUSING, needed, pixel)[0] < needed:

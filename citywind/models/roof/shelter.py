@@ -54,10 +54,14 @@ def _read_patches(
     firsts = np.zeros(patches.shape[2], np.int32)
     downs, rights = np.zeros(len(firsts), np.float32), np.zeros(len(firsts), np.float32)
     for patch, level in enumerate(pyramid.level_of_patch):
-        nodes, target = pyramid.coarse[pyramid.starts[level] :] if level else pyramid.pixels, patches[patch]
-        down_to, right_to = offsets[patch, 0] - (0 if level else pyramid.first_row << _BITS), offsets[patch, 1]
-        shift, width = np.int32(_BITS + level), np.int32(pyramid.width >> level)
-        mask, unit = np.int32((1 << shift) - 1), np.float32(1 / (1 << shift))
+        nodes = pyramid.coarse[pyramid.starts[level] :] if level else pyramid.pixels
+        target = patches[patch]
+        down_to = offsets[patch, 0] - (0 if level else pyramid.first_row << _BITS)
+        right_to = offsets[patch, 1]
+        shift = np.int32(_BITS + level)
+        width = np.int32(pyramid.width >> level)
+        mask = np.int32((1 << shift) - 1)
+        unit = np.float32(1 / (1 << shift))
         # Numba widens whole numbers at every step, and half as many would then fit a vector.
         for point in range(len(rows)):
             row, col = np.int32(rows[point] + down_to), np.int32(cols[point] + right_to)
@@ -65,7 +69,8 @@ def _read_patches(
             downs[point] = np.float32(np.int32(row & mask)) * unit
             rights[point] = np.float32(np.int32(col & mask)) * unit
         # Unsigned, so that numba need not allow for negative indices.
-        beside, below = np.uint64(MOMENTS), np.uint64(width * MOMENTS)
+        beside = np.uint64(MOMENTS)
+        below = np.uint64(width * MOMENTS)
         for point in range(len(rows)):
             down, right = downs[point], rights[point]
             for moment in range(MOMENTS):
@@ -86,14 +91,15 @@ def _shelter_of(
 ) -> np.ndarray:
     """As (field of Shelter, height, point, sector)."""
     found = np.empty((fields, len(heights), heights.shape[1], len(offsets)), np.float32)
-    patches, work = (
-        np.empty((len(DISTANCES), MOMENTS, _CHUNK), np.float32),
-        np.empty((compiled_wakes.WORK_ROWS, _CHUNK), np.float32),
-    )
+    patches = np.empty((len(DISTANCES), MOMENTS, _CHUNK), np.float32)
+    work = np.empty((compiled_wakes.WORK_ROWS, _CHUNK), np.float32)
     of_sector = np.empty((fields, len(heights), _CHUNK), np.float32)
     for start in range(0, heights.shape[1], _CHUNK):
         chunk = slice(start, start + _CHUNK)
-        rows, cols, grounds, roofs = places[0][chunk], places[1][chunk], places[2][chunk], places[3][chunk]
+        rows = places[0][chunk]
+        cols = places[1][chunk]
+        grounds = places[2][chunk]
+        roofs = places[3][chunk]
         own_heights = heights[:, chunk].copy()
         for sector in range(len(offsets)):
             _read_patches(pyramid, offsets[sector], rows, cols, patches)
@@ -113,10 +119,11 @@ def shelter_window(city: Grid, bounds: Bounds, beyond: float = 0.0) -> Grid:
 
 
 class Obstacles:
-    """Those on a `shelter_window`. They are read quickest for points in reading order."""
+    """The obstacles on a `shelter_window`. They are read quickest for points in reading order."""
 
     def __init__(self, window: Grid, surface: Surface, sectors: int, opacities: Opacities | None = None) -> None:
-        self.window, self.surface = window, surface
+        self.window = window
+        self.surface = surface
         self.opacities = in_single_precision(opacities or Opacities(1, FITTED.wakes.tree_opacity))
         spacings = np.abs(DISTANCES) / _NODES_PER_DISTANCE / window.pixel
         self.levels = np.clip(np.rint(np.log2(spacings)), 0, level_count(window.pixel)).astype(np.int64)

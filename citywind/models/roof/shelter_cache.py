@@ -1,4 +1,4 @@
-"""The wind over a roof pixel, as a share of the regional wind, depends on no climate. So the next run reuses it."""
+"""Keeping each roof pixel's share of the regional wind for the next run. No climate changes that share."""
 
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager

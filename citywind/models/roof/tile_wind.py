@@ -23,10 +23,12 @@ _PIXELS_AT_A_TIME = 40_000  # whose speeds by sector fit the processor's cache
 def wind_over_roofs(city: City, tile: Grid, buildings: BuildingLabels, siting: Siting) -> RoofWind:
     """See `WindModel.roof_wind`."""
     assert city.cache is not None
-    window, (classes, heights_2cm, terrain) = buildings.window, buildings.surface
+    window = buildings.window
+    classes, heights_2cm, terrain = buildings.surface
     wind = RoofScaleWind(city, tile.bounds, buildings.surface, hill_cache(city, "roofs", tile.bounds))
     pixels = np.flatnonzero(classes[buildings.inner] == BUILDING)
-    speeds, spots = np.empty(len(pixels), np.float32), BestSpots(buildings, city.rose, siting.energies)
+    speeds = np.empty(len(pixels), np.float32)
+    spots = BestSpots(buildings, city.rose, siting.energies)
     is_spike = np.isin(pixels, city.surface.spikes(tile), kind="table")
     mast_of_label = np.append(siting.roof_mast, siting.masts)
     cache_file = city.cache.folder("shelter", Stored.SHELTER) / city.surface.path(tile).stem

@@ -41,10 +41,8 @@ def counts_chart(counts: pd.DataFrame) -> Chart:
 
 def roof_area_chart(counts: pd.DataFrame, summary: RunSummary) -> Chart:
     """Hectares of viable roof against the threshold speed."""
-    speeds, hectares = (
-        counts["threshold"].to_numpy(),
-        counts["by_roof_area"] * summary.settings.area_per_turbine / 1e4,
-    )
+    speeds = counts["threshold"].to_numpy()
+    hectares = counts["by_roof_area"] * summary.settings.area_per_turbine / 1e4
     middles = (speeds[1:] + speeds[:-1]) / 2
     lines = {"roof area": (middles, -np.diff(hectares) / np.diff(speeds))}
     return Chart("Roof area by the wind above it", "Mean wind (m/s)", "Roof area (ha per m/s)", lines)
@@ -60,7 +58,8 @@ def profiles_chart(summary: RunSummary) -> Chart:
 def turbulence_chart(summary: RunSummary) -> Chart:
     """T.I. against height over the median district, by each turbulence model."""
     profiles = summary.profiles
-    heights, lines = np.array(profiles.height), {}
+    heights = np.array(profiles.height)
+    lines = {}
     for model, intensities in profiles.turbulence_intensity.items():
         shown = np.array(intensities) <= 100
         lines[model] = np.array(intensities)[shown], heights[shown]
@@ -69,7 +68,8 @@ def turbulence_chart(summary: RunSummary) -> Chart:
 
 def response_chart(summary: RunSummary) -> Chart:
     """Excess energy against the turbine's response time."""
-    times, typical = np.unique(np.geomspace(1, 180, 60).round(1)), summary.maps.median_turbulence_intensity
+    times = np.unique(np.geomspace(1, 180, 60).round(1))
+    typical = summary.maps.median_turbulence_intensity
     intensities = {f"typical cell, T.I. {typical:.0f}%": typical, "well above the roofs, T.I. 30%": 30}
     lines = {
         name: (times, excess_energy(value, times, summary.model.gust_curve)) for name, value in intensities.items()
@@ -87,13 +87,14 @@ def gust_chart(fitted: GustCurve | None) -> Chart:
 
 
 def gust_curve_chart(summary: RunSummary) -> Chart:
-    """The same, with the curve that a run used."""
+    """Excess energy against T.I., with the curve that a run used."""
     return gust_chart(summary.model.gust_curve)
 
 
 def capacity_chart(summary: RunSummary) -> Chart:
     """The capacity factor of a run's turbine against the mean wind."""
-    curve, speeds = summary.model.turbine, np.linspace(1, 8, 57)
+    curve = summary.model.turbine
+    speeds = np.linspace(1, 8, 57)
     shape = np.dot(summary.rose["frequency"], summary.rose["weibull_k"])
     factors = 100 * capacity_factor(annual_energy(speeds, curve, shape), curve.rated_power).clip(0)
     return Chart(

@@ -24,7 +24,7 @@ from citywind.physics.compass import POINTS
 
 
 def new_axes(size: tuple[float, float] = (6.0, 4.2), **options: Any) -> Axes:
-    """On a figure of its own, which needs no screen and which a notebook shows once."""
+    """Axes on a new figure, which needs no screen and which a notebook shows once."""
     if "ipykernel" in sys.modules:
         import matplotlib.pyplot as plt
 

@@ -65,7 +65,9 @@ def _colour_bar(ax: Axes, mappable: Any, label: str) -> None:
 
 
 def _draw_roof_wind(view: RoofMap, ax: Axes) -> None:
-    (west, south, east, north), (x, y), reach = view.bounds, view.hub, view.reach
+    west, south, east, north = view.bounds
+    x, y = view.hub
+    reach = view.reach
     image: dict[str, Any] = {"extent": (west - x, east - x, south - y, north - y), "interpolation": "nearest"}
     ax.imshow(np.where(view.is_tree, 0.22, np.nan), cmap="Greens", vmin=0, vmax=1, **image)
     _colour_bar(ax, ax.imshow(view.speeds, **image), "Mean wind (m/s)")
@@ -79,7 +81,9 @@ def _draw_roof_wind(view: RoofMap, ax: Axes) -> None:
 
 
 def _draw_section(view: Section, ax: Axes) -> None:
-    along, levels, floor = view.along, view.levels, view.floor
+    along = view.along
+    levels = view.levels
+    floor = view.floor
     _colour_bar(ax, ax.pcolormesh(along, levels, view.speeds, vmin=0, shading="gouraud"), "Wind (m/s)")
     ax.step(along, view.skyline, where="mid", color="white", linewidth=0.7, alpha=0.8)
     for heights, colour in (view.trees, "#b7dfb0"), (view.buildings, "#e4e7ea"):

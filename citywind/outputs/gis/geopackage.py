@@ -36,7 +36,10 @@ def _as_multipolygons(outlines: pa.Array) -> pa.Array:
 def _points(x: np.ndarray, y: np.ndarray) -> pa.Array:
     """WKB points, without a geometry object for each."""
     points = np.empty(len(x), _POINT)
-    points["order"], points["kind"], points["x"], points["y"] = 1, 1, x, y
+    points["order"] = 1
+    points["kind"] = 1
+    points["x"] = x
+    points["y"] = y
     return pa.FixedSizeBinaryArray.from_buffers(pa.binary(_POINT.itemsize), len(x), [None, pa.py_buffer(points)]).cast(
         pa.binary()
     )
@@ -57,7 +60,7 @@ def _add_style(path: Path, name: str, style: str) -> None:
 
 
 def write_layer(path: Path, name: str, attributes: pd.DataFrame, outlines: pa.Array, crs: str, style: str) -> None:
-    """`outlines` are little-endian WKB."""
+    """Adds one layer of polygons with its style. `outlines` are little-endian WKB."""
     table = pa.Table.from_pandas(attributes, preserve_index=False).replace_schema_metadata()
     plain = [field.with_type(pa.string()) if pa.types.is_dictionary(field.type) else field for field in table.schema]
     has_parts = pc.any(is_multipolygon(outlines)).as_py()

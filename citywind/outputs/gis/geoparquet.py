@@ -23,7 +23,8 @@ def write_parquet(path: Path, buildings: Buildings, crs: str) -> None:
         "covering": {"bbox": {edge: ["bbox", edge] for edge in _EDGES}},
     }
     geo = {"version": "1.1.0", "primary_column": "geometry", "columns": {"geometry": described}}
-    schema, waiting = table_in_words(buildings.schema.empty_table()).schema.with_metadata({"geo": json.dumps(geo)}), []
+    schema = table_in_words(buildings.schema.empty_table()).schema.with_metadata({"geo": json.dumps(geo)})
+    waiting = []
     searched = ["id", "rank", "wind_speed", "annual_energy", *(f"bbox.{edge}" for edge in _EDGES)]
     with pq.ParquetWriter(path, schema, use_dictionary=CODED_COLUMNS, write_statistics=searched) as writer:
         for table in buildings.in_space():

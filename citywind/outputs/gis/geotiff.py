@@ -31,8 +31,9 @@ def label_bands(dataset: DatasetWriter, variable: Variable) -> None:
 
 
 def write_map(path: Path, name: str, values: np.ndarray, grid: Grid) -> None:
-    """`values` is (row, col), or (sector, row, col)."""
-    variable, (bands, nodata) = describe(name), stored(name, values.reshape(-1, *grid.shape))
+    """Writes one map and its style. `values` is (row, col), or (sector, row, col)."""
+    variable = describe(name)
+    bands, nodata = stored(name, values.reshape(-1, *grid.shape))
     frame = {"width": grid.cols, "height": grid.rows, "count": len(bands), "crs": grid.crs, "transform": grid.transform}
     options = {"compress": "deflate", "level": 1, "blocksize": 128, "overview_resampling": "nearest"}
     # Built in memory, because GDAL may keep quiet about a write that fails.
@@ -45,7 +46,7 @@ def write_map(path: Path, name: str, values: np.ndarray, grid: Grid) -> None:
 
 
 def write_cells(path: Path, name: str, values: np.ndarray, places: SparseCells) -> None:
-    """`values` is (cell,), or (sector, cell). A country's map leaves out its empty blocks, and has no overviews."""
+    """Writes a map from values of (cell,) or (sector, cell). A country's map has no empty blocks and no overviews."""
     grid = places.grid
     if grid.rows * grid.cols <= MOST_HELD_WHOLE:
         write_map(path, name, places.whole(values), grid)

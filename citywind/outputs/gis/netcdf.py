@@ -44,7 +44,8 @@ def _fill(
     frequency: np.ndarray,
     places: SparseCells,
 ) -> None:
-    cells, source = places.grid, f"citywind {__version__}"
+    cells = places.grid
+    source = f"citywind {__version__}"
     # The history has no date, so that the same run gives the same file.
     history = f"Made by {source}, with the settings in summary.json"
     dataset.setncatts({"Conventions": "CF-1.10", "title": "Wind over a city", "source": source, "history": history})
@@ -81,7 +82,7 @@ def _fill(
 
 
 def read_netcdf(content: bytes) -> "xr.Dataset":
-    """A country's maps are unpacked only as far as they are asked for."""
+    """The maps in the file's content. A country's are unpacked only as far as they are used."""
     import xarray as xr
 
     store = xr.backends.NetCDF4DataStore(netCDF4.Dataset("city.nc", memory=content))

@@ -67,38 +67,42 @@ def _roof_layers(folder: Path, settings: Settings) -> list[_Layer]:
 
 
 def _street_map(settings: Settings) -> _Layer:
-    """Unticked, so that QGIS asks for no tile."""
+    """The layer starts switched off, so that QGIS fetches no tile."""
     source = f"type=xyz&url={urllib.parse.quote(settings.basemap, safe=':/')}&zmin=0&zmax=19"
     style = '<pipe><rasterrenderer type="singlebandcolordata" band="1" opacity="1" alphaBand="-1"/></pipe>'
     return _Layer(f"Street map, {settings.basemap_credit}", source, "wms", style, False)
 
 
 def _literal(text: str) -> str:
-    """A layout's label would run what stands between [% and %] as an expression."""
+    """Breaks up "[%", because a layout's label would run the text after it as an expression."""
     return text.replace("[%", "[ %")
 
 
 def _file_names(settings: Settings) -> list[str]:
-    """In place of credits, where none were given."""
+    """Names the input files, for a run that was given no credits."""
     sources = (getattr(settings, name) for name in ("dsm", "heights", "points", "dtm", "canopy", "footprints", "wind"))
     return [f"Data: {', '.join(Path(redacted(source)).name for source in sources if isinstance(source, str))}."]
 
 
 def _page(cells: Grid) -> dict[str, Any]:
     """The map's extent on the layout, in the shape of its frame, and the length in m of a segment of its scale bar."""
-    (x, y), across = cells.centre, cells.pixel * max(cells.cols, cells.rows * _FRAME[0] / _FRAME[1])
-    up, power = across * _FRAME[1] / _FRAME[0], 10 ** math.floor(math.log10(across / 8))
+    x, y = cells.centre
+    across = cells.pixel * max(cells.cols, cells.rows * _FRAME[0] / _FRAME[1])
+    up = across * _FRAME[1] / _FRAME[0]
+    power = 10 ** math.floor(math.log10(across / 8))
     segment = max(power * multiple for multiple in (1, 2, 5) if power * multiple <= across / 8)
     return {"frame": _FRAME, "extent": (x - across / 2, y - up / 2, x + across / 2, y + up / 2), "segment": segment}
 
 
 def write_project(path: Path, title: str, cells: Grid, settings: Settings, verdict: str) -> None:
     """Writes a QGIS project of the layers that lie beside `path`, with a print layout under the `verdict`."""
-    folder, has_roofs = path.parent, settings.only != "maps"
+    folder = path.parent
+    has_roofs = settings.only != "maps"
     groups = {"Roofs": _roof_layers(folder, settings)} if has_roofs else {}
     groups |= {group: [] for group in GROUPS}
     for name in map_names(settings.response_times):
-        variable, is_shown = describe(name), name == "wind_speed" and not has_roofs
+        variable = describe(name)
+        is_shown = name == "wind_speed" and not has_roofs
         groups[variable.group].append(_raster(folder, f"maps/{name}.tif", variable.label, is_shown=is_shown))
     for name, subject in ("wind_speed", "Wind"), ("turbulence_intensity", "Turbulence"):
         groups[f"{subject} by direction"] = [

@@ -19,10 +19,12 @@ from citywind.progress import stop_if_cancelled
 RoofPixels = tuple[Grid, np.ndarray, np.ndarray]
 """A tile, the sorted flat indices of its roof pixels, and their speeds."""
 
-_BLOCK, _PATCH = 256, 2048  # pixels down a patch, and across
+_BLOCK = 256  # pixels down a patch
+_PATCH = 2048  # pixels across a patch
 _VAST = 2e9  # pixels
 _SMALLEST_OVERVIEW = 500  # pixels
-_SAMPLE_STRIDE, _FEW = 101, 20_000  # pixels
+_SAMPLE_STRIDE = 101  # pixels
+_FEW = 20_000  # pixels
 
 
 def _patches(grid: Grid, tiles: Iterable[RoofPixels], step: int) -> Iterator[tuple[int, int, np.ndarray]]:
@@ -41,10 +43,14 @@ def _patches(grid: Grid, tiles: Iterable[RoofPixels], step: int) -> Iterator[tup
                 edges = np.clip(np.array([strip, strip + 1]) * _BLOCK * step - first_row, 0, tile.rows) * tile.cols
                 part = slice(*np.searchsorted(pixels, edges.astype(pixels.dtype)))
                 rows, cols = np.divmod(pixels[part].astype(np.int32), tile.cols)
-                rows, cols, values = rows + first_row, cols + tile.offset_in(grid)[1], speeds[part]
+                rows = rows + first_row
+                cols = cols + tile.offset_in(grid)[1]
+                values = speeds[part]
                 if step > 1:
                     is_selected = (rows % step == step // 2) & (cols % step == step // 2)
-                    rows, cols, values = rows[is_selected] // step, cols[is_selected] // step, values[is_selected]
+                    rows = rows[is_selected] // step
+                    cols = cols[is_selected] // step
+                    values = values[is_selected]
                 for number in range(cols.min() // _PATCH, cols.max() // _PATCH + 1) if len(cols) else ():
                     if (strip, number) not in patches:
                         patches[strip, number] = np.full((_BLOCK, _PATCH), np.nan, np.float32)
@@ -80,7 +86,7 @@ def roof_scale(tiles: Iterable[RoofPixels]) -> tuple[float, float]:
 def write_roof_raster(
     path: Path, grid: Grid, tiles: Callable[[], Iterable[RoofPixels]], limits: tuple[float, float]
 ) -> None:
-    """`tiles` gives them in reading order, and `limits` are the ends of the colour scale in m/s."""
+    """Writes the raster and its style. `tiles` gives the tiles in reading order, and `limits` is the scale in m/s."""
     factors = [4**level for level in range(1, 6) if max(grid.shape) / 4**level >= _SMALLEST_OVERVIEW]
     # GDAL would visit every pixel of the sea to build overviews. It also finds them in a chain of .ovr files.
     is_vast = grid.rows * grid.cols > _VAST
@@ -91,7 +97,9 @@ def write_roof_raster(
 
 
 def _require_whole(path: Path) -> None:
-    """GDAL keeps quiet if the disk fills while it closes a file. Then the file cannot grow by a block."""
+    """Raises if the disk is full. GDAL does not report a disk that fills while it closes a file, so we try to write
+    more.
+    """
     size = path.stat().st_size
     with path.open("r+b", buffering=0) as file:
         file.seek(size)

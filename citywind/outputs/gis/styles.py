@@ -35,8 +35,9 @@ def raster_style(variable: Variable, limits: tuple[float, float]) -> str:
 
 
 def flag_style(values: np.ndarray) -> str:
-    """Each combination of flags is named, and is paler the more flags it has."""
-    colours, items = ramp_colours("cividis"), []
+    """QML that names each combination of flags. The more flags it has, the paler it is."""
+    colours = ramp_colours("cividis")
+    items = []
     for value in np.unique(values[np.isfinite(values)]).astype(int).tolist():
         names = [name.lower().replace("_", " ") for name, flag in Flag.__members__.items() if value & flag]
         items.append((value, ", ".join(names) or "none", colours[min(2 * len(names), 8)]))

@@ -40,7 +40,8 @@ def verdict_lines(summary: RunSummary) -> list[str]:
     figures = summary.decision
     if not figures or not summary.counts:
         return []
-    verdict, total = figures.verdict, counted(summary.counts.assessed, "roof")
+    verdict = figures.verdict
+    total = counted(summary.counts.assessed, "roof")
     reason = reason_clause(figures.verdict_reason, summary.settings.viable_speed)
     count = figures.buildings_by_verdict[verdict]
     if verdict is Verdict.WORTH_MEASURING:
@@ -61,7 +62,7 @@ def site_verdict(site: dict[str, Any], settings: Settings) -> list[str]:
     """One hub's verdict with its reason, then its money, and then the next step."""
     reason = from_words("verdict_reason", site["verdict_reason"])
     steps = {
-        Verdict.WORTH_MEASURING: "Next, have the roof's strength checked, and measure the wind at hub height for a year.",
+        Verdict.WORTH_MEASURING: "Next, have the roof's strength checked, and measure the wind there for a year.",
         Verdict.MARGINAL: "Next, look for a better roof or try a taller mast, before you pay to measure here.",
     }
     step = _step_after_no(reason, "Do not put a turbine here.")
@@ -73,7 +74,8 @@ def site_verdict(site: dict[str, Any], settings: Settings) -> list[str]:
 
 
 def _about_the_wind(summary: RunSummary) -> list[str]:
-    figures, settings = summary.maps, summary.settings
+    figures = summary.maps
+    settings = summary.settings
     height = (
         f"{settings.hub_height:g} m above the ground"
         if settings.hub_height
@@ -91,7 +93,8 @@ def _about_the_odds(summary: RunSummary) -> list[str]:
     figures = summary.decision
     if not figures or not figures.best_roof:
         return []
-    best, speed = figures.best_roof, f"{summary.settings.viable_speed:g} m/s"
+    best = figures.best_roof
+    speed = f"{summary.settings.viable_speed:g} m/s"
     sentences = [
         f"The best roof has {best['wind_speed']:.2f} m/s, and gives {best['net_energy']:,.0f} kWh a year after losses. "
         + money_line(best, summary.settings.lifetime),
@@ -108,7 +111,8 @@ def _about_the_odds(summary: RunSummary) -> list[str]:
 
 
 def _about_the_counts(summary: RunSummary) -> list[str]:
-    figures, spot = summary.counts, model_class(summary.settings.model).site
+    figures = summary.counts
+    spot = model_class(summary.settings.model).site
     if not figures:
         return []
     ends = vars(figures) | (vars(summary.decision) if summary.decision else {})
@@ -116,7 +120,8 @@ def _about_the_counts(summary: RunSummary) -> list[str]:
     def span(name: str) -> str:
         return " to ".join(dict.fromkeys(f"{ends[f'viable_{name}_{end}']:,}" for end in ("low", "high")))
 
-    total, share = counted(figures.assessed, "building"), f"{figures.best_share:g}%"
+    total = counted(figures.assessed, "building")
+    share = f"{figures.best_share:g}%"
     narrowed = ""
     if summary.decision and span("after_mast") != span("by_building"):
         narrowed = f" If a year's mast confirmed the wind, that range would narrow to {span('after_mast')}."

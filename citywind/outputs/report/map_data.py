@@ -46,12 +46,15 @@ def _base64(content: bytes) -> str:
 
 def cell_layers(maps: Maps) -> dict[str, Any]:
     """Each layer's bands, the weighted one first, as 16-bit levels where 0 is no data."""
-    names, cells, layers = [name for name in _LAYERS if name in maps.weighted], maps.places.grid, []
+    names = [name for name in _LAYERS if name in maps.weighted]
+    cells = maps.places.grid
+    layers = []
     bands = sum(1 + len(maps.by_sector.get(name, [])) for name in names)
     stride = math.ceil(math.sqrt(bands * cells.rows * cells.cols / _MOST_VALUES))
     for name in names:
         stack = maps.places.merged(np.stack([maps.weighted[name], *maps.by_sector.get(name, [])]), stride)
-        variable, low = describe(name), float(np.nanmin(stack))
+        variable = describe(name)
+        low = float(np.nanmin(stack))
         step = (float(np.nanmax(stack)) - low) / _LEVELS or 1.0
         levels = np.nan_to_num(np.rint((stack - low) / step) + 1).astype("<u2")
         limits = [colour_range(stack[0], variable), colour_range(stack[1:], variable)]
@@ -100,7 +103,8 @@ def best_roofs(best: pd.DataFrame, cells: Grid) -> dict[str, Any]:
     labels = {name: best[name].astype("string").fillna("").str.slice(0, _LONGEST_LABEL).tolist() for name in LABELS}
     sizes = np.cumsum([len(json.dumps(row)) for row in zip(*labels.values(), strict=True)])
     count = min(count, max(np.searchsorted(sizes, _MOST_TEXT), _FEWEST_ROOFS))
-    best, outlines = best.iloc[:count], outlines[:count]
+    best = best.iloc[:count]
+    outlines = outlines[:count]
     decimals = decimals_of(shown_in(Shown.MAP, best))
     figures = best[list(decimals)].astype(float).round(decimals)
     return {

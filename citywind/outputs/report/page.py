@@ -61,7 +61,8 @@ def write_report(
     """Writes the report. `limits` are the ends of the roofs' colour scale, in m/s."""
     from citywind.outputs.report.charts import report_charts  # late, as matplotlib is slow to import
 
-    cells, settings = summary.model.cells, summary.settings
+    cells = summary.model.cells
+    settings = summary.settings
     data = map_data.cell_layers(maps) | {"roofs": None, "pictures": None}
     data |= {"globe": map_data.globe_lattice(cells), "tiles": settings.basemap, "credit": settings.basemap_credit}
     best = []

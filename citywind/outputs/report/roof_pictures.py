@@ -14,7 +14,8 @@ from citywind.outputs.templating import png_url
 from citywind.outputs.variables import describe, ramp_colours
 
 CLASSES = 15  # of speed, so that a pixel takes four bits. The sixteenth value is no roof.
-_LONGEST_OVERVIEW, _PART = 2400, 1024  # pixels
+_LONGEST_OVERVIEW = 2400  # pixels
+_PART = 1024  # pixels
 _MOST_BYTES = 6_000_000  # of the sharp pictures, as text
 
 
@@ -43,11 +44,13 @@ def _png(classes: np.ndarray) -> str:
 
 
 def _overview(grid: Grid, tiles: Iterable[RoofPixels], shrink: int, limits: tuple[float, float]) -> dict[str, Any]:
-    """Each of its pixels shows one of the roof pixels in it."""
+    """A picture of the whole city. Each of its pixels shows one of the roof pixels within it."""
     coarse = grid.with_pixel(shrink * grid.pixel)
-    classes, every = np.zeros(coarse.shape, np.uint8), max(shrink * shrink // 8, 1) | 1
+    classes = np.zeros(coarse.shape, np.uint8)
+    every = max(shrink * shrink // 8, 1) | 1
     for tile, pixels, speeds in tiles:
-        (rows, cols), (top, left) = np.divmod(pixels[::every].astype(np.int64), tile.cols), tile.offset_in(grid)
+        rows, cols = np.divmod(pixels[::every].astype(np.int64), tile.cols)
+        top, left = tile.offset_in(grid)
         classes[(rows + top) // shrink, (cols + left) // shrink] = _classes(speeds[::every], limits)
     return {"url": _png(classes), "bounds": coarse.bounds}
 
@@ -64,8 +67,10 @@ def _parts(tiles: Iterable[RoofPixels], limits: tuple[float, float]) -> Iterator
 def roof_pictures(
     grid: Grid, tiles: Iterable[RoofPixels], best_first: Iterable[RoofPixels], limits: tuple[float, float]
 ) -> dict[str, Any]:
-    """Both iterables give the same tiles. In a large city, only those that come first are also shown sharply."""
-    shrink, parts, size = math.ceil(max(grid.shape) / _LONGEST_OVERVIEW), [], 0
+    """The overview, and the sharp pictures that fit the file's limit. Both iterables give the same tiles."""
+    shrink = math.ceil(max(grid.shape) / _LONGEST_OVERVIEW)
+    parts = []
+    size = 0
     for part in _parts(best_first, limits) if shrink > 1 else ():
         if (size := size + len(part["url"])) > _MOST_BYTES:
             break

@@ -39,7 +39,7 @@ def _picture(views: dict[str, Any]) -> str:
 
 
 def write_sheet(path: Path, views: dict[str, Any], findings: Findings, advice: list[str], summary: RunSummary) -> None:
-    """`views` has what each of ROOF_FIGURES draws, and `summary` is the run's."""
+    """Writes the sheet. `views` has what each of ROOF_FIGURES draws, and `summary` is the run's."""
     page = render(
         "sheet.html",
         site=findings.values,

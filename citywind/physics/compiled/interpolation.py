@@ -27,15 +27,22 @@ def bilinear(table: np.ndarray, rows: np.ndarray, cols: np.ndarray) -> np.ndarra
 @float_loop
 def trilinear(table: np.ndarray, rows: np.ndarray, cols: np.ndarray, levels: np.ndarray) -> np.ndarray:
     """From a float32 table of (row, col, level, value), as (point, value). A place may be on the last level."""
-    values, flat = table.shape[3], table.ravel()
+    values = table.shape[3]
+    flat = table.ravel()
     per_col = table.shape[2] * values
-    per_row, found = table.shape[1] * per_col, np.empty((len(rows), values), np.float32)
+    per_row = table.shape[1] * per_col
+    found = np.empty((len(rows), values), np.float32)
     # Unsigned, so that numba need not allow for negative indices.
-    above, beside, below = np.uint64(values), np.uint64(per_col), np.uint64(per_row)
+    above = np.uint64(values)
+    beside = np.uint64(per_col)
+    below = np.uint64(per_row)
     for point in range(len(rows)):
-        row, col, level = int(rows[point]), int(cols[point]), min(int(levels[point]), table.shape[2] - 2)
+        row = int(rows[point])
+        col = int(cols[point])
+        level = min(int(levels[point]), table.shape[2] - 2)
         down, right = np.float32(rows[point] - row), np.float32(cols[point] - col)
-        up, first = np.float32(levels[point] - level), np.uint64(row * per_row + col * per_col + level * values)
+        up = np.float32(levels[point] - level)
+        first = np.uint64(row * per_row + col * per_col + level * values)
         for value in range(above):
             near, far = first + value, first + value + below
             lower = _between(

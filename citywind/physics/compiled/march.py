@@ -25,10 +25,11 @@ _CONDUCTANCE = (LOG_MEANS / GAPS / 2).astype(np.float32)
 
 @float_loop
 def _solve(values: np.ndarray, diagonal: np.ndarray, conductance: np.ndarray) -> None:
-    """`values` and `diagonal` come without the diffusion, and `conductance[n]` is that below layer n."""
+    """Adds the vertical diffusion and solves for the new `values`, in place. `conductance[n]` lies below layer n."""
     columns = values.shape[1]
     for layer in range(LAYERS - 1):
-        per_depth, lower = _ONE / _DEPTHS[layer], max(layer - 1, 0)
+        per_depth = _ONE / _DEPTHS[layer]
+        lower = max(layer - 1, 0)
         # After this the diagonal holds the share of the layer above that each layer takes.
         for column in range(columns):
             below, above = conductance[layer, column] * per_depth, conductance[layer + 1, column] * per_depth
@@ -45,11 +46,18 @@ def march_step(
     speed: np.ndarray, energy: np.ndarray, forcing: np.ndarray, length: np.ndarray, constants: MarchConstants
 ) -> None:
     """`forcing` has the rows of the drag, then those of the roofs, then the ground's. `length` is by column."""
-    columns, drag, roofs, ground = speed.shape[1], forcing[:LAYERS], forcing[LAYERS:], forcing[2 * LAYERS]
-    mixing, viscosity, diagonal = np.zeros_like(speed), np.empty_like(speed), np.empty_like(speed)
-    conductance, per_length = np.zeros_like(speed), _ONE / length
+    columns = speed.shape[1]
+    drag = forcing[:LAYERS]
+    roofs = forcing[LAYERS:]
+    ground = forcing[2 * LAYERS]
+    mixing = np.zeros_like(speed)
+    viscosity = np.empty_like(speed)
+    diagonal = np.empty_like(speed)
+    conductance = np.zeros_like(speed)
+    per_length = _ONE / length
     for layer in range(LAYERS):
-        lower, by_drag = max(layer - 1, 0), constants.drag_damping * _DEPTHS[layer]
+        lower = max(layer - 1, 0)
+        by_drag = constants.drag_damping * _DEPTHS[layer]
         for column in range(columns):
             damping = by_drag * drag[layer, column] + constants.roof_damping * roofs[layer, column]
             mixing[layer, column] = (mixing[lower, column] + _GROWTH[layer]) / (_ONE + damping)
@@ -77,7 +85,9 @@ def march_step(
             for column in range(columns):
                 stress[column] = ground[column] * speed[0, column] * speed[0, column]
         for column in range(columns):
-            new, old, per_viscosity = speed[layer, column], energy[layer, column], _ONE / viscosity[layer, column]
+            new = speed[layer, column]
+            old = energy[layer, column]
+            per_viscosity = _ONE / viscosity[layer, column]
             production = stress[column] * stress[column] * per_viscosity
             diagonal[layer, column] = new * per_length[column] + _ROOT_C_MU * old * per_viscosity
             energy[layer, column] = new * per_length[column] * old + _ROOT_C_MU * production
@@ -86,7 +96,7 @@ def march_step(
 
 @float_loop
 def spread_sideways(field: np.ndarray, is_active: np.ndarray) -> None:
-    """For one field of (layer, column)."""
+    """Lets neighbouring active columns exchange air, for one field of (layer, column)."""
     flux = np.zeros(field.shape[1] + 1, np.float32)
     for layer in range(LAYERS):
         for column in range(1, field.shape[1]):

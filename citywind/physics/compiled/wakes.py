@@ -14,15 +14,24 @@ _ZERO, _HALF, _ONE, _TWO, _THREE, _PER_PATCH = np.array([0, 0.5, 1, 2, 3, 1 / le
 
 @float_loop
 def _shed_wake(patch: np.ndarray, index: int, grounds: np.ndarray, work: np.ndarray, constants: WakeConstants) -> None:
-    tops, strengths, skyline, covers, bulk = work[0], work[1], work[2], work[3], work[4]
-    far, fading, is_furthest = UPWIND[index], FADING[index], np.float32(index == 0)
-    per_spill, rise = _ONE / constants.spill_height, constants.bubble_rise * far
-    per_height, fall = constants.wake_strength / far, constants.wake_fall * far
+    tops = work[0]
+    strengths = work[1]
+    skyline = work[2]
+    covers = work[3]
+    bulk = work[4]
+    far = UPWIND[index]
+    fading = FADING[index]
+    is_furthest = np.float32(index == 0)
+    per_spill = _ONE / constants.spill_height
+    rise = constants.bubble_rise * far
+    per_height = constants.wake_strength / far
+    fall = constants.wake_fall * far
     for point in range(len(grounds)):
         per_square = _ONE / (patch[1, point] + TINY)
         tall = patch[2, point] * per_square
         cover = min(patch[1, point] / (tall * tall + SMALLEST_SQUARE), _ONE)
-        screened, counted = min(constants.screening * cover, _ONE), fading * cover
+        screened = min(constants.screening * cover, _ONE)
+        counted = fading * cover
         before = skyline[point] + is_furthest * screened * tall
         exposed = max(tall - before, _ZERO)
         skyline[point] = before + screened * exposed
@@ -37,7 +46,8 @@ def _shed_wake(patch: np.ndarray, index: int, grounds: np.ndarray, work: np.ndar
 
 @float_loop
 def _block(patch: np.ndarray, ahead: float, grounds: np.ndarray, work: np.ndarray, constants: WakeConstants) -> None:
-    tops, strengths = work[0], work[1]
+    tops = work[0]
+    strengths = work[1]
     for point in range(len(grounds)):
         per_square = _ONE / (patch[1, point] + TINY)
         tall = patch[2, point] * per_square
@@ -48,7 +58,9 @@ def _block(patch: np.ndarray, ahead: float, grounds: np.ndarray, work: np.ndarra
 
 @float_loop
 def _sharpen_edges(patches: np.ndarray, count: int, work: np.ndarray, constants: WakeConstants) -> None:
-    sums, sharpening, unevenness = work[:3], work[6], work[7]
+    sums = work[:3]
+    sharpening = work[6]
+    unevenness = work[7]
     sums[:] = TINY
     for index in range(len(UPWIND)):
         for moment in range(3):
@@ -74,12 +86,20 @@ def shelter(
 
     Only turbulence needs the last field, so `found` may leave it out.
     """
-    count, losses, sharpening = len(grounds), found[0], work[6]
-    tops, strengths, covers, bulk, prominence = work[0], work[1], work[3], work[4], work[5]
+    count = len(grounds)
+    losses = found[0]
+    sharpening = work[6]
+    tops = work[0]
+    strengths = work[1]
+    covers = work[3]
+    bulk = work[4]
+    prominence = work[5]
     _sharpen_edges(patches, count, work, constants)
-    work[:6], losses[:] = 0, 0
+    work[:6] = 0
+    losses[:] = 0
     for index in range(len(DISTANCES)):
-        patch, far = patches[index], abs(DISTANCES[index])
+        patch = patches[index]
+        far = abs(DISTANCES[index])
         if index < len(UPWIND):
             _shed_wake(patch, index, grounds, work, constants)
             sharpness = _ONE / (constants.wake_spread * far + constants.edge_depth)
@@ -97,7 +117,8 @@ def shelter(
                 losses[layer, point] += strengths[point] * share * share * (_THREE - _TWO * share)
     for layer in range(len(heights)):
         for point in range(count):
-            roof, height = roofs[point], heights[layer, point]
+            roof = roofs[point]
+            height = heights[layer, point]
             mast = max(height - roof, _ZERO)
             gain = _ONE + constants.speed_up * prominence[point] * roof / (roof + _TWO * mast + TINY)
             gain *= mast / (mast + SURFACE_LAYER) if roof > _ZERO else _ONE

@@ -69,8 +69,10 @@ def _profile(place: Place, height: float) -> pd.DataFrame:
 
 
 def _turbulence_models(study: Study) -> pd.DataFrame:
-    place, height = study.place, study.height
-    rose, time = place.city.rose, place.settings.response_time
+    place = study.place
+    height = study.height
+    rose = place.city.rose
+    time = place.settings.response_time
     by_model = np.array([place.wind_at([height], turbulence=model).intensities[0] for model in TURBULENCE_MODELS])
     return pd.DataFrame(
         {
@@ -108,9 +110,14 @@ def _identifier(stored: Any, keeps_numbers: bool) -> str | int | None:
 
 
 def _figures(study: Study, notes: Notes) -> dict[str, Any]:
-    target, rotor = study.place.settings.viable_speed, study.curves[0].rotor_diameter
-    place, height, rose = study.place, study.height, study.rose
-    city, building, roof = place.city, place.around.building, place.around.roof_height
+    target = study.place.settings.viable_speed
+    rotor = study.curves[0].rotor_diameter
+    place = study.place
+    height = study.height
+    rose = study.rose
+    city = place.city
+    building = place.around.building
+    roof = place.around.roof_height
     if height < roof:
         notes.warn(Code.HUB_UNDER_THE_ROOF, height=height, roof=roof)
     estimates = wind_columns(
@@ -207,7 +214,8 @@ def _add_warnings_of_the_run(study: Study, notes: Notes) -> None:
 
 def assess(study: Study, options: SiteOptions, notes: Notes) -> tuple[Findings, list[str]]:
     """The findings, and the siting advice that is among their notes."""
-    place, curves = study.place, study.curves
+    place = study.place
+    curves = study.curves
     values = _figures(study, notes)
     tables = {
         "rose": study.rose,

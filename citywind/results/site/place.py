@@ -22,7 +22,7 @@ from citywind.settings.run import Settings
 
 @dataclass(frozen=True)
 class Place:
-    """Heights are in m above its ground."""
+    """A point of a finished run. Heights are in m above its ground."""
 
     x: float
     y: float
@@ -33,13 +33,13 @@ class Place:
 
     @classmethod
     def of(cls, results: RunFolder, x: float, y: float) -> Self:
-        """At a mapped point in the results' CRS."""
+        """The place at a mapped point in the results' CRS."""
         model = model_of(results)
         return cls(x, y, Surroundings.of(results, x, y), model, model.local_wind((x, y, x, y)), results.settings)
 
     @classmethod
     def on(cls, results: RunFolder, building: dict[str, Any]) -> Self:
-        """At the turbine of a building, from its row of the results."""
+        """The place of a building's turbine, from its row of the results."""
         found = cls.of(results, building["x"], building["y"])
         # A model may take a roof as lower than its pixel.
         return replace(found, around=replace(found.around, chosen_roof=building["roof_height"]))
@@ -72,7 +72,7 @@ class Place:
 
     @property
     def mean_height(self) -> float:
-        """Of the obstacles in its cell."""
+        """The mean height of the obstacles in its cell."""
         return float(self.city.profiles.mean_height(self.city.profiles.cell_at(self.x, self.y)))
 
     def energies(self, heights: Sequence[float] | np.ndarray, curve: PowerCurve) -> np.ndarray:
@@ -80,14 +80,14 @@ class Place:
         return hub_energy(self.wind_at(heights).speeds, self.city.rose, curve)
 
     def hubs(self, heights: Sequence[float] | np.ndarray) -> Hubs:
-        """One at each height."""
+        """A hub at each height."""
         fixed = self.x, self.y, self.around.ground, self.around.roof_height
         return Hubs(*np.array(np.broadcast_arrays(*fixed, heights), float))
 
     def wind_at(
         self, heights: Sequence[float] | np.ndarray, roughness: str | None = None, turbulence: str | None = None
     ) -> HubWind:
-        """At each height, by the run's roughness method and turbulence model unless others are named."""
+        """The wind at each height, by the run's roughness method and turbulence model unless others are named."""
         return self.wind.at(self.hubs(heights), roughness, turbulence)
 
 

@@ -53,7 +53,8 @@ def self_use(
         "share_used_on_site": used / made if made else math.nan,
         "share_of_demand_met": used / needed if needed else math.nan,
     }
-    cost, price = settings.turbine_cost, settings.energy_price
+    cost = settings.turbine_cost
+    price = settings.energy_price
     if price:
         values["annual_value"] = (used - standby) * price + (made - used) * options.export_price
     if price and cost:

@@ -18,7 +18,7 @@ def record_of(results: RunFolder) -> Record | None:
 
 
 def _zoned_times(record: Record, zone: str | None) -> pd.DatetimeIndex:
-    """A record that does not give its zone is taken to keep that zone's standard time, as loggers do."""
+    """The record's times with a zone. A record that gives none is taken to keep standard time, as loggers do."""
     clock = pd.to_datetime(np.asarray(record.times), unit="s")
     if record.utc_offset is None:
         noon = clock[0].normalize().replace(hour=12).tz_localize(zone or "UTC")
@@ -32,12 +32,14 @@ def _zoned_times(record: Record, zone: str | None) -> pd.DatetimeIndex:
 def hub_series(
     record: Record, rose: pd.DataFrame, speeds: np.ndarray, curve: PowerCurve, zone: str | None = None
 ) -> pd.DataFrame:
-    """Each reading is scaled by its sector, so that the means are the hub's `speeds`. Power is in kW."""
-    frequency, regional = rose["frequency"].to_numpy(), rose["regional_wind_speed"].to_numpy()
+    """The record at the hub. Each reading is scaled by its sector, so that the means are `speeds`. Power is in kW."""
+    frequency = rose["frequency"].to_numpy()
+    regional = rose["regional_wind_speed"].to_numpy()
     mean = np.nanmean(record.speeds)
     factors = np.append(speeds / (regional / (frequency @ regional)), frequency @ speeds) / mean
     sectors = np.where(np.isfinite(record.directions), sector_of(np.nan_to_num(record.directions), len(speeds)), -1)
-    at_hub, times = record.speeds * factors[sectors], _zoned_times(record, zone)
+    at_hub = record.speeds * factors[sectors]
+    times = _zoned_times(record, zone)
     power = np.interp(at_hub, curve.speeds, curve.powers, left=0, right=0)
     return pd.DataFrame({"time": times, "wind_speed": at_hub, "direction": record.directions, "power": power}, times)
 

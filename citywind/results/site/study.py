@@ -25,7 +25,8 @@ _HIGHEST_OBSTACLE = 1500  # m above the ground, hills included
 
 def own_turbine(results: RunFolder) -> PowerCurve:
     """The power curve that a run used."""
-    curve, generic = summary_of(results).model.turbine, generic_curve()
+    curve = summary_of(results).model.turbine
+    generic = generic_curve()
     # Earlier releases stored no rotor.
     return (
         curve._replace(rotor_diameter=curve.rotor_diameter or generic.rotor_diameter)
@@ -44,7 +45,7 @@ class Study:
 
     @property
     def shown_sector(self) -> int:
-        """Where the wind has no directions, the section runs from the west, as a map reads."""
+        """The sector of the figures: the commonest, or west if the wind has no directions."""
         commonest = self.rose["frequency"].idxmax() if self.has_directions else sector_of(np.array(270), len(self.rose))
         return int(commonest) if self.sector is None else self.sector
 
@@ -69,7 +70,9 @@ class Study:
 
     @cached_property
     def rose(self) -> pd.DataFrame:
-        rose, height, wind = self.place.city.rose, self.height, self.hub_wind
+        rose = self.place.city.rose
+        height = self.height
+        wind = self.hub_wind
         # Each whole metre above the hub is tried too, to find where a blocked sector opens.
         heights = np.concatenate([[height], np.arange(np.floor(height) + 1, _HIGHEST_OBSTACLE)])
         blocked = self.place.around.blocked(heights, len(rose.frequency))

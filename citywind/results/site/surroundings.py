@@ -34,7 +34,7 @@ class Surroundings:
 
     @classmethod
     def of(cls, results: RunFolder, x: float, y: float) -> Self:
-        """Around a point in the results' CRS."""
+        """The surroundings of a point in the results' CRS."""
         store = surface_of(results)
         reach = search_reach(store.grid.pixel)
         grid = store.grid.window(*store.grid.index(x, y), 1, 1).padded(reach)
@@ -42,7 +42,8 @@ class Surroundings:
         ground = store.sample(np.array([x]), np.array([y])).terrain[0]
         blocks, _ = ndimage.label(surface.classes == BUILDING)
         building_mask = (blocks == blocks[reach, reach]) & (blocks > 0)
-        area, building = building_mask.sum() * grid.pixel**2, {}
+        area = building_mask.sum() * grid.pixel**2
+        building = {}
         if building_mask.any() and has_buildings(results):
             found = buildings_within(results, buffer((*grid.centre, *grid.centre), 1e-3))
             found = found[shapely.dwithin(found["geometry"].to_numpy(), shapely.Point(grid.centre), 1e-3)]
@@ -69,17 +70,17 @@ class Surroundings:
 
     @property
     def roof_height(self) -> float:
-        """0 if the point is not on a roof."""
+        """The height of the roof under the point in m, or 0 if it is on none."""
         return self.chosen_roof or (float(self.heights[self._middle]) if self.building_mask.any() else 0.0)
 
     def blocked(self, heights: np.ndarray, sectors: int) -> np.ndarray:
-        """As (height, sector)."""
+        """Whether each sector is blocked for a hub at each height, as (height, sector)."""
         rows, cols = (np.full(len(heights), index) for index in self._middle)
         labels = self.building_mask.astype(np.int32)
         return blocked_sectors(self.surface, labels, rows, cols, self.ground + heights, self.grid.pixel, sectors)
 
     def worst_obstacle(self, height: float) -> tuple[float, float, float] | None:
-        """Of all that overtops the hub, the one that is fewest of its own heights away: height, distance, direction."""
+        """The height, distance and direction of the obstacle above the hub that is nearest for its height."""
         rows, cols = np.nonzero(
             (self.surface.classes >= BUILDING)
             & ~self.building_mask
@@ -88,14 +89,16 @@ class Surroundings:
         if not len(rows):
             return None
         north, east = self._middle[0] - rows, cols - self._middle[1]
-        distances, heights = np.hypot(north, east) * self.grid.pixel, self.heights[rows, cols]
+        distances = np.hypot(north, east) * self.grid.pixel
+        heights = self.heights[rows, cols]
         worst = (distances / heights).argmin()
         return heights[worst], distances[worst], np.degrees(np.arctan2(east[worst], north[worst])) % 360
 
     @property
     def roof(self) -> np.ndarray:
-        """What of the building is reached from the point without a wall: a tower's top, and not its podium."""
-        heights, tallest_step = np.where(self.building_mask, self.heights, np.nan), _WALL * self.grid.pixel
+        """The pixels that can be reached from the point without a wall: a tower's top, and not its podium."""
+        heights = np.where(self.building_mask, self.heights, np.nan)
+        tallest_step = _WALL * self.grid.pixel
         # Pixels at the even places, and between them whether they join.
         joined = np.zeros((2 * self.grid.rows - 1, 2 * self.grid.cols - 1), bool)
         joined[::2, ::2] = self.building_mask
@@ -110,7 +113,8 @@ class Surroundings:
 
     def roof_shape(self) -> tuple[float, float | None]:
         """The length of the roof under the point, and the rise from its eaves to its ridge; None if it is flat."""
-        (x, y), roof = self.grid.centres(), self.roof
+        x, y = self.grid.centres()
+        roof = self.roof
         corners = shapely.get_coordinates(
             shapely.oriented_envelope(shapely.multipoints(np.column_stack([x[roof], y[roof]])))
         )

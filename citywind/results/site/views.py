@@ -13,14 +13,19 @@ from citywind.results.site.series import monthly_energy
 from citywind.results.site.study import Study
 from citywind.store.surface_tiles import BUILDING, STEPS_PER_METRE, TREE, Surface
 
-_NEAREST_VIEW, _BEYOND_THE_ROOF = 70.0, 30.0  # m that the map shows: at least, each way; and past the roof's end
-_UPWIND, _DOWNWIND = 190.0, 70.0  # m that the section shows
-_BESIDE, _WIDEST_FROM = 20, 100.0  # m: the section's skyline takes in this much each side, from this far off
+_NEAREST_VIEW = 70.0  # m that the map shows each way, at least
+_BEYOND_THE_ROOF = 30.0  # m that it shows past the roof's end
+_UPWIND = 190.0  # m that the section shows upwind
+_DOWNWIND = 70.0  # and downwind
+_BESIDE = 20  # m each side of the section that its skyline takes in
+_WIDEST_FROM = 100.0  # m from the hub at which the skyline reaches that width
 _SECTION_LEVELS = 60
 
 
 def _roof_map(study: Study) -> RoofMap:
-    place, grid, surface = study.place, study.place.around.grid, study.place.around.surface
+    place = study.place
+    grid = study.place.around.grid
+    surface = study.place.around.surface
     own_rows, own_cols = np.nonzero(place.around.building_mask)
     furthest = np.abs([grid.x[own_cols] - place.x, grid.y[own_rows] - place.y]).max(initial=0)
     reach = min(max(_NEAREST_VIEW, furthest + _BEYOND_THE_ROOF), grid.pixel * (grid.rows // 2))
@@ -30,7 +35,8 @@ def _roof_map(study: Study) -> RoofMap:
         x[is_shown], y[is_shown]
     )
     mast = study.height - place.around.roof_height if place.around.building_mask.any() else place.settings.roof_mast
-    roofs, speeds = Surface(*(layer[is_shown] for layer in surface)), np.full(grid.shape, np.nan)
+    roofs = Surface(*(layer[is_shown] for layer in surface))
+    speeds = np.full(grid.shape, np.nan)
     hubs = Hubs.over(roofs, x[is_shown], y[is_shown], roofs.heights_2cm / STEPS_PER_METRE + max(mast, 0))
     by_sector = study.district_wind.at(hubs).speeds
     speeds[is_shown] = place.city.rose.weighted(by_sector) if study.sector is None else by_sector[:, study.sector]
@@ -43,13 +49,17 @@ def _roof_map(study: Study) -> RoofMap:
 
 
 def _section(study: Study) -> Section:
-    place, grid, surface = study.place, study.place.around.grid, study.place.around.surface
+    place = study.place
+    grid = study.place.around.grid
+    surface = study.place.around.surface
     sector = study.shown_sector
     down, right = upwind_steps(len(study.rose))[sector]
     along = np.arange(-round(_UPWIND / grid.pixel), round(_DOWNWIND / grid.pixel) + 1) * grid.pixel
     x, y = place.x - along * right, place.y + along * down
     is_mapped = place.city.profiles.is_mapped(x, y)
-    along, x, y = along[is_mapped], x[is_mapped], y[is_mapped]
+    along = along[is_mapped]
+    x = x[is_mapped]
+    y = y[is_mapped]
     line = place.city.surface.sample(x, y)
     floor = line.terrain - place.around.ground
 
@@ -69,7 +79,8 @@ def _section(study: Study) -> Section:
 
 
 def _mast_energies(study: Study) -> MastEnergies:
-    roof, mast = study.place.around.roof_height, study.height - study.place.around.roof_height
+    roof = study.place.around.roof_height
+    mast = study.height - study.place.around.roof_height
     masts = np.linspace(1, max(20, 1.5 * mast), 40)
     by_turbine = {readable_name(curve.name): study.place.energies(roof + masts, curve) for curve in study.curves}
     return MastEnergies(masts, by_turbine, (mast, study.place.energies([study.height], study.curves[0])[0]))

@@ -19,7 +19,8 @@ def read(source: WindFile) -> Record:
     table = source.table_under(f"{_HEADER}|{_API_HEADER}")
     names = [_FROM_THE_API.get(name.upper(), name) for name in table.layout.names]
     table = replace(table, layout=replace(table.layout, names=names))
-    speed, direction = "(wind spd|vit du vent) km h", "(wind dir|dir du vent) 10s deg"
+    speed = "(wind spd|vit du vent) km h"
+    direction = "(wind dir|dir du vent) 10s deg"
     table = stations.one_station(table, "climate identifier", speed, source.reading)
     record = stations.station_record("Environment Canada observations", table, speed, direction, "km/h", source.reading)
     return replace(record, utc_offset=0 if record.times is not None and states_utc(table) else None)

@@ -34,7 +34,8 @@ def _at_last_height(record: Record, times: np.ndarray, described: WindFile) -> R
     table = replace(table, cells=table.cells[stations.texts(table, "geberhoehe.*").str.fullmatch(r"[1-9][\d.,]*")])
     if table.cells.empty:
         return record
-    heights, starts = stations.numbers(table, "geberhoehe.*"), seconds_of_digits(stations.numbers(table, "von datum"))
+    heights = stations.numbers(table, "geberhoehe.*")
+    starts = seconds_of_digits(stations.numbers(table, "von datum"))
     then = heights[np.maximum(np.searchsorted(starts, times, side="right") - 1, 0)]
     east, north = stations.numbers(table, "geo laenge.*")[-1], stations.numbers(table, "geo breite.*")[-1]
     speeds = record.speeds * log_law(heights[-1], then, record.roughness)

@@ -9,7 +9,8 @@ from citywind.inputs.tables.headers import headless_layout, is_number, split_cel
 from citywind.inputs.wind import columns
 from citywind.inputs.wind.records import Record, WindFile
 
-_DIRECTION, _SPEED = 20, 21
+_DIRECTION = 20
+_SPEED = 21
 
 
 def recognise(source: WindFile) -> bool:
@@ -39,7 +40,8 @@ def read(source: WindFile) -> Record:
     if layout is None:
         raise InputError(f"{source.file} has no rows of EPW weather, which have 22 or more fields. Download it again.")
     table = layout.read()
-    speeds, directions = columns.read_speeds(table, _SPEED), columns.read_directions(table, _DIRECTION)
+    speeds = columns.read_speeds(table, _SPEED)
+    directions = columns.read_directions(table, _DIRECTION)
     place, zone = _location(source)
     times = source.reading.times(table)
     is_typical = len(np.unique(table.numbers(0))) > 2 and len(speeds) <= 8784

@@ -36,7 +36,8 @@ def read(source: WindFile) -> Record:
                 f"{source.file} holds monthly means of u and v, in which opposite winds cancel. "
                 f"Download hourly values, or add the {height} m wind speed, si{height}."
             )
-        speeds, directions = parts[f"si{height}"], np.full(len(times), np.nan)
+        speeds = parts[f"si{height}"]
+        directions = np.full(len(times), np.nan)
     else:
         speeds, directions = columns.speed_and_direction(parts[f"u{height}"], parts[f"v{height}"])
     # ECMWF works out the 10 m wind for a station's grass, and the 100 m wind over the real surface.

@@ -27,5 +27,6 @@ def read(source: WindFile) -> Record:
     times = seconds_of_digits(stations.numbers(table, "yyyymmdd")) + 3600 * np.nan_to_num(
         stations.numbers(table, "hh|h")
     )
-    speeds, place = np.where(speeds >= 0, speeds, np.nan), places.get(stations.texts(table, "stn").iloc[0])
+    speeds = np.where(speeds >= 0, speeds, np.nan)
+    place = places.get(stations.texts(table, "stn").iloc[0])
     return Record("KNMI observations", speeds, directions, times=times, place=place, utc_offset=0)

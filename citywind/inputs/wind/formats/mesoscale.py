@@ -14,7 +14,8 @@ from citywind.physics.constants import OPEN_ROUGHNESS
 if TYPE_CHECKING:
     import xarray as xr
 
-_SPEED, _DIRECTION = r"ws|wspd|wind_?speed|sfcwind", r"wd|wdir|wind_?(from_)?direction"
+_SPEED = r"ws|wspd|wind_?speed|sfcwind"
+_DIRECTION = r"wd|wdir|wind_?(from_)?direction"
 
 
 def _named(dataset: "xr.Dataset", pattern: str) -> list[str]:
@@ -35,8 +36,10 @@ def recognise(source: WindFile) -> bool:
 
 def read(source: WindFile) -> Record:
     with netcdf.opened(source.file) as dataset:
-        speed, clock = _named(dataset, _SPEED)[0], str(netcdf.clock_of(dataset))
-        wind, height = dataset[[speed, *_named(dataset, _DIRECTION)[:1]]], height_in(speed)
+        speed = _named(dataset, _SPEED)[0]
+        clock = str(netcdf.clock_of(dataset))
+        wind = dataset[[speed, *_named(dataset, _DIRECTION)[:1]]]
+        height = height_in(speed)
         if level := next((name for name in wind.coords if re.fullmatch("(?i)height|level|z", str(name))), None):
             height = source.reading.height_among(np.atleast_1d(wind[level]).tolist(), source.file)
             wind = wind.sel({level: height}) if level in wind.dims else wind

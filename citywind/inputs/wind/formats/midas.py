@@ -18,7 +18,8 @@ def _place(source: WindFile) -> tuple[float, float] | None:
 
 
 def read(source: WindFile) -> Record:
-    layout, reading = source.layout, source.reading
+    layout = source.layout
+    reading = source.reading
     table = layout.read()
     for name in "version num", "ob hour count":  # 1 marks the checked version, and an hourly mean
         for column in layout.matching(f"^{name}$"):

@@ -14,7 +14,8 @@ from citywind.inputs.wind import columns, stations
 from citywind.inputs.wind.records import Record, WindFile
 
 _ISD = stations.header_with("DATE", "WND")
-_LCD, _GHCNH = r"\bHourlyWindSpeed\b", r"\bwind_speed_Quality_Code\b"
+_LCD = r"\bHourlyWindSpeed\b"
+_GHCNH = r"\bwind_speed_Quality_Code\b"
 _ISD_LITE = r"^\d{4} \d\d \d\d \d\d( +-?\d+){8}\s*$"
 _ISD_RAW = r"^\d{4}\w{6}\d{5}\d{12}\w[+-]\d{5}[+-]\d{6}"
 # GHCNh keeps its sources' digits, and marks a value that fails one of its own checks with that check's letter.
@@ -56,17 +57,16 @@ def _read_isd_lite(source: WindFile) -> Record:
 
 
 def _read_lcd(source: WindFile) -> Record:
-    speed, direction = "hourly ?wind ?speed", "hourly ?wind ?direction"
+    speed = "hourly ?wind ?speed"
+    direction = "hourly ?wind ?direction"
     table = stations.one_station(source.table_under(_LCD), "station", speed, source.reading)
     cells = table.cells.copy()
     for column in table.layout.matching(f"^({speed}|{direction})$"):
         cells[column] = cells[column].mask(cells[column].str.contains(r"s\s*$|\*"), "")  # suspect or in error
     table = replace(table, cells=cells)
     # Version 1 has whole miles an hour. Version 2 has tenths of m/s, and names its stations with letters.
-    speeds, is_lettered = (
-        stations.numbers(table, speed),
-        re.match(r"[A-Z]{2}\w{9}$", stations.texts(table, "station").iloc[0]),
-    )
+    speeds = stations.numbers(table, speed)
+    is_lettered = re.match(r"[A-Z]{2}\w{9}$", stations.texts(table, "station").iloc[0])
     is_metric = bool((speeds % 1 > 0).any() or (is_lettered and (speeds > 0).sum() < 50))
     kind = f"NOAA LCD version {1 + is_metric}"
     return stations.station_record(kind, table, speed, direction, "m/s" if is_metric else "mph", source.reading)

@@ -21,7 +21,8 @@ def read(source: WindFile) -> Record:
     table = source.table_under(_HEADER)
     record = stations.station_record("NSRDB weather", table, "wind speed", "wind direction", "m/s", source.reading)
     source.reading.notes.warn(Code.NSRDB_HEIGHT)
-    zone, years = source.stated("Time Zone"), len(np.unique(stations.numbers(table, "year")))
+    zone = source.stated("Time Zone")
+    years = len(np.unique(stations.numbers(table, "year")))
     is_typical = years > 1 and len(table.cells) == 8760
     return replace(
         record, height=2, roughness=OPEN_ROUGHNESS, utc_offset=float(zone) if zone else None, is_typical_year=is_typical

@@ -7,7 +7,8 @@ from citywind.inputs.wind.formats import plain
 from citywind.inputs.wind.records import STATION_ROUGHNESS, Record, WindFile
 from citywind.physics.constants import OPEN_ROUGHNESS
 
-_PLACE, _HEADER = stations.header_with("latitude", "utc_offset_seconds"), r"^time\b.*\bwind_?speed_\d+m"
+_PLACE = stations.header_with("latitude", "utc_offset_seconds")
+_HEADER = r"^time\b.*\bwind_?speed_\d+m"
 
 
 def recognise(source: WindFile) -> bool:

@@ -16,12 +16,12 @@ def recognise(source: WindFile) -> bool:
 
 
 def _speed_pattern(layout: Layout) -> str:
-    """A column that is named only "wind" counts where none is named as a speed."""
+    """The pattern of the speed's column. One named only "wind" counts if none is named as a speed."""
     return columns.SPEED_WORD if layout.matching(columns.SPEED_WORD, columns.NOT_SPEED) else columns.SPEED
 
 
 def _speed_column(layout: Layout, reading: Reading, is_modelled: bool) -> int | None:
-    """Which of a mast's heights is sound only its owner knows. Of a model's, the highest serves."""
+    """The column of speeds. The user must choose one of a mast's heights. Of a model's heights, the highest is used."""
     found = layout.matching(_speed_pattern(layout), columns.NOT_SPEED)
     by_height = {height: column for column in found if (height := height_in(layout.names[column]))}
     if not reading.speed_column and len(by_height) == len(found) > 1 and (is_modelled or reading.wanted[0]):
@@ -60,7 +60,8 @@ def record_of(table: Table, reading: Reading, kind: str = "a record", is_modelle
     if is_components:
         step = 0.1 if is_in_tenths(layout.names[speed]) else 1
         parts = (np.where(abs(component) < 99, component, np.nan) for component in map(table.numbers, (*east, *north)))
-        kind, (written, directions) = "components", columns.speed_and_direction(*parts)
+        kind = "components"
+        written, directions = columns.speed_and_direction(*parts)
         speeds = in_metres_per_second(written * step, unit)
     else:
         speeds = columns.read_speeds(table, speed, unit)

@@ -60,16 +60,19 @@ def _speeds_and_shapes(table: Table, may_be_blank: np.ndarray, reading: Reading)
 
 
 def read(source: WindFile) -> Rose:
-    layout, reading = source.layout, source.reading
+    layout = source.layout
+    reading = source.reading
     if layout.first_row == len(layout.preamble):
         reading.notes.assume(Code.ROSE_WITHOUT_HEADER, file=source.file.name, columns=layout.names)
     table = layout.read()
     direction = layout.required(columns.DIRECTION, "directions", but_not=_FREQUENCY)
     share = layout.required(_FREQUENCY, "frequencies")
-    directions, frequency = columns.read_directions(table, direction), table.numbers(share)
+    directions = columns.read_directions(table, direction)
+    frequency = table.numbers(share)
     if not (frequency >= 0).all() or not frequency[np.isfinite(directions)].sum():
         raise table.fault(share, ~(frequency >= 0), "is not a frequency. Each must be 0 or more, and one above 0.")
-    frequency, width = _without_closing_row(directions, frequency), _bin_width(directions, source.file)
+    frequency = _without_closing_row(directions, frequency)
+    width = _bin_width(directions, source.file)
     speeds, shapes = _speeds_and_shapes(table, np.isnan(directions) | (frequency == 0), reading)
     cubes = np.where(speeds == 0, 0, speeds**3 * gamma(1 + 3 / shapes) / gamma(1 + 1 / shapes) ** 3)
     return Rose("a rose", directions, width, np.column_stack([frequency, frequency * speeds, frequency * cubes]))

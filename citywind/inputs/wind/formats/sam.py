@@ -9,7 +9,9 @@ from citywind.inputs.wind.formats import plain
 from citywind.inputs.wind.records import Record, WindFile
 from citywind.physics.constants import OPEN_ROUGHNESS
 
-_NAMES_ROW, _HEADER_ROWS, _COUNT_CELL = 2, 5, 9
+_NAMES_ROW = 2
+_HEADER_ROWS = 5
+_COUNT_CELL = 9
 _NAMES = {"temperature", "pressure", "speed", "direction"}
 
 

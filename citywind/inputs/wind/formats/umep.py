@@ -4,7 +4,8 @@ from citywind.inputs.units import words
 from citywind.inputs.wind import columns
 from citywind.inputs.wind.records import Record, WindFile
 
-_SPEED, _DIRECTION = 9, 23
+_SPEED = 9
+_DIRECTION = 23
 
 
 def recognise(source: WindFile) -> bool:
@@ -14,5 +15,6 @@ def recognise(source: WindFile) -> bool:
 
 def read(source: WindFile) -> Record:
     table = source.layout.read()
-    speeds, directions = columns.read_speeds(table, _SPEED), columns.read_directions(table, _DIRECTION)
+    speeds = columns.read_speeds(table, _SPEED)
+    directions = columns.read_directions(table, _DIRECTION)
     return Record("UMEP weather", speeds, directions, times=source.reading.times(table))

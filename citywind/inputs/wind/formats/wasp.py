@@ -32,7 +32,8 @@ def read(source: WindFile) -> Rose:
             "their frequencies, and then a row for each speed bin. Export it again."
         )
     _, factor, offset, kind = [*rows[1], *[0, 1.0, 0.0, 0][len(rows[1]) :]][:4]
-    table, frequency = np.array(rows[3:]), np.array(rows[2])
+    table = np.array(rows[3:])
+    frequency = np.array(rows[2])
     if kind != 0 or (table < 0).any() or (frequency < 0).any() or not (frequency @ table[:, 1:].sum(axis=0)):
         raise InputError(f"{file} does not hold a plain table of frequencies. Export it as an observed wind climate.")
     upper_edges = table[:, 0] * factor

@@ -26,7 +26,8 @@ def read(source: WindFile) -> Rose:
     try:
         numbers = np.array(read_text(source.file).split("\n", 1)[1].replace(",", ".").split(), float)
         classes, levels, count = numbers[:3].astype(int)
-        roughnesses, heights = np.maximum(numbers[3 : 3 + classes], _WATER), numbers[3 + classes : 3 + classes + levels]
+        roughnesses = np.maximum(numbers[3 : 3 + classes], _WATER)
+        heights = numbers[3 + classes : 3 + classes + levels]
         rows = numbers[3 + classes + levels :].reshape(classes, 1 + 2 * levels, count)
         surface = _nearest(roughnesses, source.reading.wanted[1] or OPEN_ROUGHNESS)
         level = _nearest(heights, source.reading.wanted[0] or REGIONAL_HEIGHT)
@@ -38,5 +39,7 @@ def read(source: WindFile) -> Rose:
             f"{source.file} is not a whole generalised wind climate in .lib form. Export it again."
         ) from None
     moments = np.column_stack([frequency * scale**power * gamma(1 + power / shape) for power in (0, 1, 3)])
-    kind, height, roughness = "a generalised wind climate", float(heights[level]), float(roughnesses[surface])
+    kind = "a generalised wind climate"
+    height = float(heights[level])
+    roughness = float(roughnesses[surface])
     return Rose(kind, sector_centres(count), 360 / count, moments, height, roughness=roughness, is_generalised=True)

@@ -21,18 +21,20 @@ from citywind.settings.stages import Stored
 from citywind.store.blocks import BlockStore
 from citywind.tasks import Runner
 
-FOLDER, LOW_GROUND = "boundary_layer", "low_ground.npy"
+FOLDER = "boundary_layer"
+LOW_GROUND = "low_ground.npy"
 _BLOCK = 2000  # pixels along a side, which one task holds
 _WIDEST_BLOCK = 100  # nodes
 
 
 def boundary_layer_of(city: City) -> BoundaryLayer:
-    """That which `build_boundary_layer` left in the city's folder."""
+    """The boundary layer that `build_boundary_layer` left in the city's folder."""
     return BoundaryLayer(city.folder / FOLDER, lattice_of(city.surface.grid), city.rose.sectors)
 
 
 def _march(city: City, land: LandCover | None, target: BoundaryLayer, scratch: Path, runner: Runner) -> None:
-    lattice, extends = target.lattice, city.options.city_extends
+    lattice = target.lattice
+    extends = city.options.city_extends
     side = min(round(_BLOCK * city.surface.grid.pixel / lattice.pixel), _WIDEST_BLOCK)
     drag = DragMap(*(BlockStore(scratch / name, lattice, side) for name in ("measured", "filled")))
     with_data, with_margin = (
@@ -53,8 +55,9 @@ def _march(city: City, land: LandCover | None, target: BoundaryLayer, scratch: P
 
 
 def build_boundary_layer(city: City, fractions: dict[str, np.ndarray] | None, runner: Runner) -> None:
-    """`fractions` are the land cover's, on the cells and their margin of fetch."""
-    land, final = LandCover.of(fractions, city.cells) if fractions else None, boundary_layer_of(city)
+    """Marches it, unless the cache has it. `fractions` are the land cover's, on the cells and their margin."""
+    land = LandCover.of(fractions, city.cells) if fractions else None
+    final = boundary_layer_of(city)
     final.folder.mkdir(parents=True, exist_ok=True)
     folder = city.cache.folder(FOLDER, Stored.BOUNDARY_LAYER) if city.cache else final.folder
     target = BoundaryLayer(folder, final.lattice, final.sectors)

@@ -47,7 +47,7 @@ def _joined(first: np.ndarray, profiles: np.ndarray) -> np.ndarray:
 
 
 def measure_block(drag: DragMap, surface: SurfaceTiles, block: Grid) -> None:
-    """The first pass, for one block of nodes."""
+    """Stores what stands at each node of one block."""
     pixel = surface.grid.pixel
     known, obstacles = obstacle_profiles(
         surface.read(pixels_around(block, pixel), with_terrain=False), block, pixel, FITTED.march.foliage_edge
@@ -66,22 +66,25 @@ def _distance_to_data(known: np.ndarray, rim: int, spacing: float) -> np.ndarray
 
 
 def fill_block(drag: DragMap, land: LandCover | None, city_extends: float, block: Grid) -> None:
-    """The second pass, for one block. Where there are no data, the land cover counts, or else the city near by."""
+    """Stores one block with its gaps filled: by the land cover, or else by the average of the city near by."""
     rim = math.ceil(MARGIN / block.pixel)
     known_around = drag.measured.read(block.padded(rim), 1)[..., 0]
     if not known_around.any():
         return
-    distance, unknown = _distance_to_data(known_around, rim, block.pixel), 1 - known_around[rim:-rim, rim:-rim]
+    distance = _distance_to_data(known_around, rim, block.pixel)
+    unknown = 1 - known_around[rim:-rim, rim:-rim]
     obstacles = as_profiles(drag.measured.read(block, 1 + LAYERS * CHANNELS))
     roughness = np.full(block.shape, OPEN_ROUGHNESS)
     if land:
-        shares, reach = land.at(*block.centres()), 3 * _WOOD_WINDOW
+        shares = land.at(*block.centres())
+        reach = 3 * _WOOD_WINDOW
         around = as_profiles(drag.measured.read(block.padded(reach)))
         cover = window_means((around[..., COVER] + around[..., FOLIAGE]).max(axis=-1), reach, _WOOD_WINDOW)
         obstacles += land_obstacles(
             unknown[..., None] * shares + (1 - unknown[..., None]) * unseen_woods(shares, cover)
         )
-        roughness, unknown = ground_roughness(shares), unknown * np.maximum(1 - shares.sum(axis=-1), 0)
+        roughness = ground_roughness(shares)
+        unknown = unknown * np.maximum(1 - shares.sum(axis=-1), 0)
     if (guessed := unknown * np.clip((city_extends - distance) / block.pixel, 0, 1)).any():
         reach = math.ceil(GUESS_REACH / block.pixel)
         around = drag.measured.read(block.padded(reach))

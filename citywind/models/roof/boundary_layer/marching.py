@@ -46,7 +46,8 @@ def forcing_of(obstacles: np.ndarray, ground: np.ndarray, weights: np.ndarray, c
 
     `obstacles` ends in (layer, channel), and `weights` is one sector's row of `line_weights`.
     """
-    forcing, layers = np.zeros((*ground.shape, _GROUND + 1), np.float32), obstacles.shape[-2]
+    forcing = np.zeros((*ground.shape, _GROUND + 1), np.float32)
+    layers = obstacles.shape[-2]
     forcing[..., :layers] = constants.foliage_drag * obstacles[..., FOLIAGE]
     for line in np.flatnonzero(weights):
         forcing[..., :layers] += np.float32(constants.wall_drag * weights[line]) * obstacles[..., line]
@@ -57,7 +58,7 @@ def forcing_of(obstacles: np.ndarray, ground: np.ndarray, weights: np.ndarray, c
 
 
 def _runs_of_chunks(frame: WindFrame, blocks: list[Grid]) -> Iterator[tuple[int, range]]:
-    """Each band from upwind, with each unbroken run of its squares that a block may reach."""
+    """The bands of the turned lattice from upwind, each with every unbroken run of squares that holds data."""
     by_band = defaultdict(set)
     for west, south, east, north in (block.bounds for block in blocks):
         corners = np.floor(np.array(frame.of_points(*np.meshgrid([west, east], [south, north]))) / CHUNK).astype(int)
@@ -70,7 +71,7 @@ def _runs_of_chunks(frame: WindFrame, blocks: list[Grid]) -> Iterator[tuple[int,
 
 
 def _drag_weights(weights: np.ndarray, constants: MarchConstants) -> np.ndarray:
-    """What each of a layer's channels adds to its drag."""
+    """The factor by which each channel of a layer adds to its drag."""
     return np.array([*constants.wall_drag * weights, 0, constants.foliage_drag], np.float32)
 
 
@@ -98,7 +99,8 @@ def _fill_forcing(
             node[value] = between[along * rows.shape[1] + across, value]
         forcing[along, _GROUND, across] = 0 if is_beyond else node[0]
         for layer in range(layers):
-            first, drag = 1 + layer * CHANNELS, np.float32(0)
+            first = 1 + layer * CHANNELS
+            drag = np.float32(0)
             for channel in range(CHANNELS):
                 drag += drag_weights[channel] * node[first + channel]
             forcing[along, layer, across] = drag
@@ -123,7 +125,7 @@ def _band_forcing(
 
 
 def _recover(air: np.ndarray, lengths: np.ndarray, constants: MarchConstants) -> None:
-    """Carries air that has crossed another town over this many m of open country."""
+    """Lets air that has crossed another town speed up again, over this many m of open country."""
     if lengths.max() > 0:
         forcing = np.zeros((_GROUND + 1, len(lengths)), np.float32)
         forcing[_GROUND] = ground_drag(OPEN_ROUGHNESS)
@@ -162,7 +164,8 @@ def _approach(
 def _march_band(air: np.ndarray, forcing: np.ndarray, spacing: float, constants: MarchConstants) -> np.ndarray:
     """Moves `air` through the band, and returns `relative_to_open_country` in STEPS, as (along, across, 2 × layer)."""
     columns = air.shape[2]
-    ratios, lengths = np.zeros((len(forcing), columns, 2 * LAYERS), np.uint16), np.empty(columns, np.float32)
+    ratios = np.zeros((len(forcing), columns, 2 * LAYERS), np.uint16)
+    lengths = np.empty(columns, np.float32)
     for row in range(len(forcing)):
         is_active = forcing[row, _GROUND] > 0
         if not is_active.any():
@@ -176,7 +179,8 @@ def _march_band(air: np.ndarray, forcing: np.ndarray, spacing: float, constants:
             scale = np.float32(STEPS**2) / (_OPEN_SPEED[layer] ** 2 + _CUP_EXCESS)
             for column in range(columns):
                 if is_active[column]:
-                    speed, energy = air[0, layer, column], air[1, layer, column]
+                    speed = air[0, layer, column]
+                    energy = air[1, layer, column]
                     cup = np.sqrt(scale * (speed * speed + _CUP_EXCESS * energy))
                     ratios[row, column, layer] = min(max(cup + 0.5, 1), 2**16 - 1)
                     ratios[row, column, LAYERS + layer] = min(STEPS * np.sqrt(energy) + 0.5, 2**16 - 1)
@@ -184,22 +188,24 @@ def _march_band(air: np.ndarray, forcing: np.ndarray, spacing: float, constants:
 
 
 def _marched(march: March, sector: int) -> Iterator[Patch]:
-    frame, weights = march.target.frame(sector), line_weights(march.target.sectors)[sector]
+    frame = march.target.frame(sector)
+    weights = line_weights(march.target.sectors)[sector]
     read = partial(march.drag.read, opened=lru_cache(_OPEN_BLOCKS)(march.drag.opened))
     runs = list(_runs_of_chunks(frame, march.blocks))
     first, last = CHUNK * min(run.start for _, run in runs), CHUNK * max(run.stop for _, run in runs)
-    whole_air, last_marched = np.array(open_country(last - first), np.float32), np.full(last - first, -np.inf)
+    whole_air = np.array(open_country(last - first), np.float32)
+    last_marched = np.full(last - first, -np.inf)
     for band, run in runs:
         stop_if_cancelled()
         forcing = _band_forcing(march, read, frame, weights, band, run)
-        columns, is_active = slice(CHUNK * run.start - first, CHUNK * run.stop - first), forcing[:, _GROUND] > 0
-        air, entry = whole_air[..., columns].copy(), CHUNK * band + is_active.argmax(axis=0)
+        columns = slice(CHUNK * run.start - first, CHUNK * run.stop - first)
+        is_active = forcing[:, _GROUND] > 0
+        air = whole_air[..., columns].copy()
+        entry = CHUNK * band + is_active.argmax(axis=0)
         gaps = entry - 1 - last_marched[columns]
         if len(entering := np.flatnonzero(is_active.any(axis=0) & (gaps > 0))):
-            at_margin, entering_air = (
-                forcing[entry[entering] - CHUNK * band, :, entering].T.copy(),
-                air[..., entering].copy(),
-            )
+            at_margin = forcing[entry[entering] - CHUNK * band, :, entering].T.copy()
+            entering_air = air[..., entering].copy()
             _approach(
                 march,
                 frame,

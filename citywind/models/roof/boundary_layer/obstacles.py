@@ -16,7 +16,9 @@ from citywind.store.surface_tiles import NO_DATA, STEPS_PER_METRE, TREE, Surface
 
 NODE_SPACING = 50.0  # m, or the nearest whole number of pixels
 LINES = np.array([(-1, 0), (-1, 1), (0, 1), (1, 1)])  # steps of (row, col): north, north-east, east and south-east
-COVER, FOLIAGE, CHANNELS = len(LINES), len(LINES) + 1, len(LINES) + 2
+COVER = len(LINES)
+FOLIAGE = len(LINES) + 1
+CHANNELS = len(LINES) + 2
 """A layer's channels: the walls that each of LINES meets, per m; and its shares that are building and foliage."""
 
 _EDGE_OF = (
@@ -33,9 +35,11 @@ def lattice_of(pixels: Grid) -> Grid:
 
 def line_weights(sectors: int) -> np.ndarray:
     """As (sector, line), the blend of the walls along LINES that gives the frontal area in each sector's wind."""
-    weights, steps = np.zeros((sectors, len(LINES))), np.vstack([LINES, -LINES[:1]])[:, ::-1] * (1, -1)
+    weights = np.zeros((sectors, len(LINES)))
+    steps = np.vstack([LINES, -LINES[:1]])[:, ::-1] * (1, -1)
     for sector, bearing in enumerate(sector_centres(sectors) % 180):
-        first, upwind = int(bearing // 45), (np.sin(np.radians(bearing)), np.cos(np.radians(bearing)))
+        first = int(bearing // 45)
+        upwind = (np.sin(np.radians(bearing)), np.cos(np.radians(bearing)))
         weights[sector, [first, (first + 1) % len(LINES)]] = np.linalg.solve(steps[first : first + 2].T, upwind)
     return weights.round(12)
 
@@ -47,13 +51,15 @@ def _tops(
     """What ends at or above each edge of a layer, less what starts there, as (row, col, edge × channel)."""
     rows, cols = classes.shape[0] - 2, classes.shape[1] - 2
     tops = np.zeros((rows // per_node + 2, cols // per_node + 2, (LAYERS + 1) * CHANNELS), np.float32)
-    line, channels = np.zeros(tops.shape[1:], np.float32), np.zeros(CHANNELS, np.float32)
+    line = np.zeros(tops.shape[1:], np.float32)
+    channels = np.zeros(CHANNELS, np.float32)
     columns = np.empty(cols + 2, np.int64)
     places = (np.arange(max(rows, cols)) + 0.5) / per_node + 0.5
     for row in range(1, rows + 1):
         used = 0
         for col in standing_columns(classes[row], columns):
-            height, is_tree = np.int64(heights_2cm[row, col]), classes[row, col] == TREE
+            height = np.int64(heights_2cm[row, col])
+            is_tree = classes[row, col] == TREE
             channels[:] = 0
             channels[FOLIAGE if is_tree else COVER] = 1
             facing = 0.5 * foliage_edge if is_tree else 0.5  # half of all walls face the wind
@@ -62,10 +68,13 @@ def _tops(
                     near = row + side * LINES[index, 0], col + side * LINES[index, 1]
                     rise = height - heights_2cm[near] * (classes[near] == classes[row, col])
                     channels[index] += facing * np.sign(rise) * (classes[near] != NO_DATA)
-            node, right = int(places[col - 1]), np.float32(places[col - 1] % 1)
+            node = int(places[col - 1])
+            right = np.float32(places[col - 1] % 1)
             for end in range(1 + is_tree):
-                edge, sign = edge_of[int(TRUNK_SHARE * height) if end else height], np.float32(1 - 2 * end)
-                first, up = int(edge) * CHANNELS, edge - np.float32(int(edge))
+                edge = edge_of[int(TRUNK_SHARE * height) if end else height]
+                sign = np.float32(1 - 2 * end)
+                first = int(edge) * CHANNELS
+                up = edge - np.float32(int(edge))
                 used = max(used, first + 2 * CHANNELS)
                 for channel in range(FOLIAGE if end else 0, CHANNELS):
                     upper = sign * channels[channel] * up
@@ -74,7 +83,8 @@ def _tops(
                     line[node, first + CHANNELS + channel] += upper - right * upper
                     line[node + 1, first + channel] += right * lower
                     line[node + 1, first + CHANNELS + channel] += right * upper
-        node, down = int(places[row - 1]), np.float32(places[row - 1] % 1)
+        node = int(places[row - 1])
+        down = np.float32(places[row - 1] % 1)
         for col in range(len(line)):
             for index in range(used):
                 tops[node, col, index] += line[col, index] - down * line[col, index]

@@ -43,7 +43,8 @@ class WindFrame(NamedTuple):
 
     def to_points(self, along: np.ndarray, across: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """x and y in the CRS."""
-        (rows, cols), lattice = self.to_nodes(along, across), self.lattice
+        rows, cols = self.to_nodes(along, across)
+        lattice = self.lattice
         return lattice.west + (cols + 0.5) * lattice.pixel, lattice.north - (rows + 0.5) * lattice.pixel
 
 
@@ -83,7 +84,7 @@ class BoundaryLayer:
         return self.folder / f"{sector}.npz"
 
     def profiles(self, sector: int, x: np.ndarray, y: np.ndarray) -> np.ndarray:
-        """At each point, the speed and the gusts over those of open country, as (point, 2, layer).
+        """The speed and the gusts at each point, divided by open country's, as (point, 2, layer).
 
         They are NaN far from any data.
         """
@@ -94,7 +95,8 @@ class BoundaryLayer:
         found = np.empty((len(x), 2 * LAYERS), np.float32)
         groups = (along - along.min()) // _READ_AT_A_TIME * 2**20 + (across - across.min()) // _READ_AT_A_TIME
         with Archive(self.path(sector)) as stored:
-            index, ratios = stored["index"], stored.mapped("ratios").view("<u2")
+            index = stored["index"]
+            ratios = stored.mapped("ratios").view("<u2")
         for in_group in (groups == group for group in np.unique(groups)):
             found[in_group] = _interpolated(index, ratios, along[in_group], across[in_group])
         return found.reshape(len(x), 2, LAYERS)

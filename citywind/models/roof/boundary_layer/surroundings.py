@@ -18,7 +18,8 @@ _BUILT_COVER = 0.3  # our assumption for a built-up class of land cover, since i
 
 
 def _class_profile(name: str) -> np.ndarray:
-    land, profile = LAND_CLASSES[name], np.zeros((LAYERS, CHANNELS))
+    land = LAND_CLASSES[name]
+    profile = np.zeros((LAYERS, CHANNELS))
     below_top, below_crown = (
         np.clip(share * land.canopy_height - EDGES[:-1], 0, DEPTHS) / DEPTHS for share in (1, TRUNK_SHARE)
     )
