@@ -8,22 +8,31 @@ import sys
 import threading
 
 import numpy as np
+import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 from hypothesis.extra import numpy as arrays
 
 import citywind
+from citywind import array_files
 from citywind.array_files import Archive, load_array, map_array
 from tests.towns import assert_identical
 
 
-def test_no_thread_of_a_run_uses_pythons_parser(town, mapped, tmp_path, monkeypatch):
+@pytest.mark.skipif(sys.version_info >= (3, 11, 8), reason="the parser is safe in threads")
+def test_the_threads_of_a_run_take_turns_in_pythons_parser(town, mapped, tmp_path, monkeypatch):
     """Before Python 3.11.8, two threads in it can stop a run. `mapped` has done the imports and the compiling."""
-    threads, parse = set(), ast.parse
-    monkeypatch.setattr(ast, "parse", lambda *a, **k: threads.add(threading.current_thread()) or parse(*a, **k))
+    parse = ast.parse
+    held_the_lock = []
+
+    def watched(*arguments, **options):
+        if threading.current_thread() is not threading.main_thread():
+            held_the_lock.append(array_files._parsing.locked())
+        return parse(*arguments, **options)
+
+    monkeypatch.setattr(ast, "parse", watched)
     citywind.run(town, out=tmp_path, tile=1000)
-    np.load(tmp_path / "model/mean_height.npy")  # numpy's own loader would be noticed
-    assert threads == {threading.main_thread()}
+    assert set(held_the_lock) == {True}
 
 
 def test_a_run_leaves_the_parser_and_the_collector_alone(town, tmp_path, monkeypatch):
