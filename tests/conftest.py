@@ -65,3 +65,25 @@ def clone(tmp_path_factory):
     shutil.copytree(ROOT / "data", folder / "data")
     citywind.demo(folder / "citywind-demo")
     return folder
+
+
+QUICK = (
+    "physics/",
+    "methods/",
+    "cli/",
+    "inputs/wind/test_wind",
+    "inputs/wind/test_headers",
+    "inputs/wind/test_real",
+    "inputs/test_units",
+    "assessment/test_money",
+    "results/test_wind_at",
+    "outputs/gis/test_geopackage",
+    "test_notices",
+)
+"""Where the tests are that `pytest -m quick` runs. None needs a notebook, a browser, QGIS or a cluster."""
+
+
+def pytest_collection_modifyitems(items):
+    for item in items:
+        if item.nodeid.removeprefix("tests/").startswith(QUICK):
+            item.add_marker("quick")

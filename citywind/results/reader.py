@@ -180,7 +180,11 @@ def current_file(results: RunFolder, name: str) -> Path:
     """The path of one of the results' files, if it is still theirs."""
     if name not in results.summary["files"]:
         cure = Message("with {--boundary}") if name == layout.AREA_COUNTS else Message("without {--only maps}")
-        raise InputError(f"The run in {results.folder} wrote no {name}. Run it again {cure}.")
+        raise InputError(
+            Message(
+                "The run in {folder} wrote no {name}. Run it again {cure}.", folder=results.folder, name=name, cure=cure
+            )
+        )
     if not (results.folder / name).exists():
         raise InputError(f"{results.folder / name} is missing. Restore it, or run again.")
     if read_summary(results.folder) != results.summary:

@@ -297,3 +297,19 @@ def test_a_dry_run_names_the_place_and_uses_no_network(monkeypatch, tmp_path, te
 def test_a_place_that_is_not_clear_exits_with_2(command, arguments, said):
     status, _, errors = command("download", *arguments, "--dry-run")
     assert (status, said in errors) == (2, True)
+
+
+def test_a_download_reports_its_progress_and_can_be_cancelled(server, tmp_path):
+    reports = []
+
+    def cancel(*report):
+        reports.append(report)
+        if len({stage for stage, _, _ in reports}) > 1:
+            raise citywind.Cancelled
+
+    with pytest.raises(citywind.Cancelled):
+        download(server, tmp_path, progress=cancel)
+    assert all(0 <= done <= total for _, done, total in reports)
+    assert not (tmp_path / "city.toml").exists()
+    download(server, tmp_path)
+    assert "dsm" in settings_in(tmp_path)

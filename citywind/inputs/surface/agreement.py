@@ -9,7 +9,7 @@ from citywind.grid import Grid, area, overlap, touching
 from citywind.inputs.files import File
 from citywind.inputs.surface.lidar import Heights, Lidar
 from citywind.inputs.surface.mosaic import Mosaic
-from citywind.messages import Message
+from citywind.messages import Message, Setting
 from citywind.settings.run import Settings
 
 _SAMPLE_SPACING = 4.0  # m
@@ -148,11 +148,11 @@ def unit_error(name: str, unit: str, heights: np.ndarray) -> InputError:
     return InputError(
         Message(
             "In {name} a typical obstacle is {median:,.0f} m tall, so the heights seem to be in {unit_name}. "
-            "Give {--height-unit} {unit} if all files are, or else convert this one. If they are metres, give "
+            "Give {cure} if all files are, or else convert this one. If they are metres, give "
             "{--height-unit m}.",
             name=name,
             median=np.median(heights[heights > 2]),
             unit_name="centimetres" if unit == "cm" else "decimetres",
-            unit=unit,
+            cure=Setting("height_unit", unit),
         )
     )

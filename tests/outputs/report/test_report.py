@@ -51,7 +51,7 @@ def test_the_answer_and_the_values_under_the_pointer(browser, mapped):
     with opened(browser, mapped) as page:
         expect(page.locator("#verdict")).to_contain_text(f"on {(mapped.turbines.wind_speed >= 4).sum():,} of")
         page.select_option("#layer", "0")
-        assert page.locator("figure svg").count() == 4
+        assert page.locator("figure img").count() == 4
         assert re.fullmatch(r"\d+ k?m", page.locator(".leaflet-control-scale-line").inner_text())
         assert shown() == pytest.approx(mapped.maps.wind_speed.values[1, 2], abs=0.006)
         page.select_option("#sector", "SW")
