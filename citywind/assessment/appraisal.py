@@ -4,17 +4,17 @@ Every command calls `appraise`, so they cannot disagree.
 """
 
 from dataclasses import dataclass, fields
-from typing import Self
+from typing import NamedTuple, Self
 
 import numpy as np
 
 from citywind.assessment.site_wind import SiteWind
-from citywind.assessment.verdicts import Reason, verdicts_of
+from citywind.assessment.verdicts import Reason, can_stand, verdicts_of
 from citywind.physics import finance
 from citywind.physics.energy import PowerCurve, capacity_factor
 from citywind.physics.energy_tables import hub_energy
 from citywind.physics.siting import clears_the_roof
-from citywind.physics.uncertainty import chance_of_reaching
+from citywind.physics.uncertainty import P90, SCORES, chance_of_at_least, chance_of_reaching
 from citywind.settings.run import Settings
 
 
@@ -41,9 +41,19 @@ class Prices:
         return finance.Terms(self.upkeep / 100, self.lifetime, self.discount_rate / 100)
 
 
+class Mounting(NamedTuple):
+    """How the turbine would stand at each site. `masts` are in m, above the roof or the ground."""
+
+    masts: np.ndarray
+    is_wide_enough: np.ndarray | bool = True  # the roof, for the rotor
+
+
 @dataclass
 class Appraisal:
-    """Each field is a column of the results, as (site,). It is None if the prices that it needs were not given."""
+    """Each field is a column of the results, as (site,). It is None if the prices that it needs were not given.
+
+    Where the turbine cannot stand, the money and the carbon are NaN.
+    """
 
     annual_energy: np.ndarray
     capacity_factor: np.ndarray
@@ -58,6 +68,7 @@ class Appraisal:
     net_present_value: np.ndarray | None = None
     payback_years: np.ndarray | None = None
     co2_saved: np.ndarray | None = None
+    chance_pays: np.ndarray | None = None
 
     def columns(self) -> dict[str, np.ndarray]:
         """The fields that are known, and the verdict that the reason gives."""
@@ -65,13 +76,23 @@ class Appraisal:
         return known | {"verdict": verdicts_of(self.verdict_reason)}
 
 
+def _energy_at(mean_speeds: np.ndarray, wind: SiteWind, turbine: PowerCurve) -> np.ndarray:
+    """The kWh a year before losses, if every sector's wind were scaled alike to give these means."""
+    return hub_energy(wind.driving * (mean_speeds / np.maximum(wind.mean, 1e-9))[:, None], wind.rose, turbine)
+
+
 def energy_range(wind: SiteWind, turbine: PowerCurve) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-    """The kWh a year before losses, with its P90 and its P10. For those, every sector's wind is scaled alike."""
-    mean = np.maximum(wind.mean, 1e-9)
-    energy = hub_energy(wind.speeds, wind.rose, turbine)
-    ends = [hub_energy(wind.speeds * (end / mean)[:, None], wind.rose, turbine) for end in (wind.low, wind.high)]
+    """The kWh a year before losses, with its P90 and its P10."""
+    energy = hub_energy(wind.driving, wind.rose, turbine)
+    ends = [_energy_at(end, wind, turbine) for end in (wind.low, wind.high)]
     # In a wind that often passes the cut-out, more wind gives less energy.
     return energy, np.min([energy, *ends], axis=0), np.max([energy, *ends], axis=0)
+
+
+def possible_energies(wind: SiteWind, turbine: PowerCurve) -> np.ndarray:
+    """The kWh a year before losses as (score, site), if the wind were off by each of the standard SCORES."""
+    error = (wind.high - wind.mean) / P90
+    return np.array([_energy_at(np.maximum(wind.mean + score * error, 0), wind, turbine) for score in SCORES])
 
 
 def _graded(expected: np.ndarray, hoped: np.ndarray, needed: float, reasons: tuple[Reason, ...]) -> np.ndarray:
@@ -88,23 +109,29 @@ def _reasons(wind: SiteWind, net_energy: np.ndarray, net_energy_high: np.ndarray
     return _graded(expected, hoped, prices.turbine_cost, (Reason.PAYS, Reason.MAY_PAY, Reason.LOSES))
 
 
-def appraise(wind: SiteWind, turbine: PowerCurve, masts: np.ndarray, prices: Prices) -> Appraisal:
-    """What the turbine gives at each site, on masts of these heights in m. It reads no file, and changes nothing."""
+def _with_objections(reasons: np.ndarray, turbine: PowerCurve, mounting: Mounting) -> np.ndarray:
+    """Why a turbine cannot stand comes before any other reason."""
+    if turbine.rotor_diameter:
+        reasons = np.where(clears_the_roof(mounting.masts, turbine.rotor_diameter), reasons, Reason.NO_CLEARANCE)
+    return np.where(mounting.is_wide_enough, reasons, Reason.TOO_WIDE).astype(np.int8)
+
+
+def appraise(wind: SiteWind, turbine: PowerCurve, mounting: Mounting, prices: Prices) -> Appraisal:
+    """What the turbine gives at each site. It reads no file, and changes nothing."""
     energy, low, high = energy_range(wind, turbine)
     delivered = 1 - prices.losses / 100
-    net = energy * delivered
-    reasons = _reasons(wind, net, high * delivered, prices)
-    if turbine.rotor_diameter:
-        reasons = np.where(clears_the_roof(masts, turbine.rotor_diameter), reasons, Reason.NO_CLEARANCE)
+    reasons = _with_objections(_reasons(wind, energy * delivered, high * delivered, prices), turbine, mounting)
+    built = np.where(can_stand(reasons), energy, np.nan)
+    net = built * delivered
     appraisal = Appraisal(
         annual_energy=energy,
         capacity_factor=capacity_factor(energy, turbine.rated_power),
-        net_energy=net,
+        net_energy=energy * delivered,
         net_energy_low=low * delivered,
         net_energy_high=high * delivered,
         chance_viable=chance_of_reaching(prices.viable_speed, wind.mean, wind.high),
         break_even_kwh=finance.break_even_cost(net, prices.terms),
-        verdict_reason=reasons.astype(np.int8),
+        verdict_reason=reasons,
     )
     cost = prices.turbine_cost
     price = prices.energy_price
@@ -114,7 +141,9 @@ def appraise(wind: SiteWind, turbine: PowerCurve, masts: np.ndarray, prices: Pri
         appraisal.cost_of_energy = finance.cost_of_energy(net, cost, prices.terms)
     if cost and price is not None:
         appraisal.net_present_value = finance.net_present_value(net * price, cost, prices.terms)
-        appraisal.payback_years = cost / np.where(energy * price > 0, energy * price, np.nan)
+        appraisal.payback_years = cost / np.where(built * price > 0, built * price, np.nan)
+        worth = finance.break_even_cost(possible_energies(wind, turbine) * delivered * price, prices.terms)
+        appraisal.chance_pays = np.where(can_stand(reasons), chance_of_at_least(cost, worth), np.nan)
     if prices.carbon_factor is not None:
-        appraisal.co2_saved = energy * prices.carbon_factor
+        appraisal.co2_saved = built * prices.carbon_factor
     return appraisal

@@ -121,17 +121,20 @@ def gather_buildings(
     rows: pa.Table,
     files: dict[Grid, Path],
     boundary: np.ndarray | None,
-    appraised: Callable[[np.ndarray], dict[str, np.ndarray]],
+    appraised: Callable[[np.ndarray, pa.Table], dict[str, np.ndarray]],
 ) -> tuple[pa.Table, list[str]]:
     """The results for some of the store's buildings, from the tiles around them, and the names of the estimates.
 
-    `rank` is still empty. `appraised` gives the energy, the money and the verdict, from the tiles' records. x and y
-    are the turbine's, `geometry` is the outline as WKB, and ORDER gives the order of the source.
+    `rank` is still empty. `appraised` gives the energy, the money and the verdict, from the tiles' records and the
+    same buildings' rows. x and y are the turbine's, `geometry` is the outline as WKB, and ORDER
+    gives the order of the source.
     """
     gathered = _gather(files.values(), rows["keys"].to_numpy())
     statuses = _statuses(rows, gathered, list(files), boundary)
     stored = gathered.best["columns"]
-    estimates = {name: stored[name] for name in stored.dtype.names or ()} | appraised(gathered.best)
+    estimates = {name: stored[name] for name in stored.dtype.names or ()} | appraised(
+        gathered.best, rows.take(gathered.with_site)
+    )
     positions = np.zeros(len(rows), int)
     positions[gathered.with_site] = np.arange(len(gathered.with_site))
     place_of_row = pa.array(positions, mask=statuses != Status.OK)

@@ -1,9 +1,9 @@
 """The one table of the buildings' columns: what each means, how it is rounded and totalled, and where it is shown."""
 
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from enum import Enum, Flag, auto
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from citywind.physics.siting import WAKE_REACH
 
@@ -37,6 +37,7 @@ class Column(NamedTuple):
     heading: str = ""  # in the short tables
     total: Total | None = None
     is_boolean: bool = False
+    caution: str = ""  # the mark that a listed site gets if this column is true
     ramp: str = "viridis"
 
 
@@ -56,7 +57,7 @@ COLUMNS = {
     "x": Column("The turbine's easting; in buildings.parquet only", "m", 2, Shown.MAP),
     "y": Column("The turbine's northing; in buildings.parquet only", "m", 2, Shown.MAP),
     "roof_height": Column("Height of the roof under the mast", "m", 1, _LISTED, ramp="cividis"),
-    "mast_height": Column("Mast above the roof", "m", 1, ramp="cividis"),
+    "mast_height": Column("Mast above the roof", "m", 1, Shown.MAP | Shown.BEST_ROOF, ramp="cividis"),
     "hub_height": Column("Hub height above ground", "m", 1, _MAPPED | Shown.PRINT, "Hub (m)", ramp="cividis"),
     "wind_speed": Column("Mean wind at hub height", "m s-1", 2, _MONEY | Shown.SCREEN, "Wind (m/s)"),
     "wind_speed_low": Column("Low estimate of the wind, P90", "m s-1", 2, _MAPPED | Shown.PRINT, "Low (m/s)"),
@@ -79,7 +80,7 @@ COLUMNS = {
     "net_energy": Column("Energy in a year after losses", "kWh", 0, _MONEY | Shown.SCREEN, "Net kWh a year", Total.SUM),
     "net_energy_low": Column("Low estimate of that energy, P90", "kWh", 0, _LISTED),
     "net_energy_high": Column("High estimate of that energy, P10", "kWh", 0, _LISTED),
-    "chance_viable": Column("Chance that the wind reaches the viable speed", "1", 2, _LISTED),
+    "chance_viable": Column("Chance that the wind reaches the viable speed", "1", 2, _MONEY),
     "break_even_kwh": Column(
         "Most that the installed turbine may cost, as the price of this much energy", "kWh", 0, _MONEY
     ),
@@ -101,15 +102,33 @@ COLUMNS = {
     "shelter_factor": Column("Share of the wind that near wakes leave, speed-up included; roof model only", "1", 2),
     "hill_factor": Column("Wind over that on level ground; roof model only", "1", 2),
     "steep_terrain": Column(
-        "The ground is past the range of the hill model; roof model only", total=Total.SUM, is_boolean=True
+        "The ground is past the range of the hill model; roof model only",
+        shown=_MAPPED,
+        total=Total.SUM,
+        is_boolean=True,
+        caution="steep",
     ),
     "surroundings_guessed": Column(
         f"The data end within {WAKE_REACH:g} m, so what lies beyond is guessed; roof model only",
+        shown=_MAPPED,
         total=Total.SUM,
         is_boolean=True,
+        caution="edge of data",
     ),
     "sheltered": Column("Hub below the mean height, or under 2 m above the roof", is_boolean=True),
     "blocked_share": Column("Share of the wind that something upwind blocks", "1", 2, ramp="magma"),
+    "rotor_wind_speed": Column("Rotor-equivalent wind, which gives the energy; roof model only", "m s-1", 2, _LISTED),
+    "air_density": Column("Density of the air at the hub; roof model, or if it is given", "kg m-3", 3),
+    "chance_pays": Column(
+        "Chance that the turbine pays for itself, if a cost and a price are given",
+        "1",
+        2,
+        _MONEY | Shown.SCREEN,
+        "Chance it pays",
+    ),
+    "is_planned": Column(
+        "The building is only planned; with --planned only", shown=_MAPPED, is_boolean=True, caution="planned"
+    ),
     "status": Column("ok, or why there is no estimate"),
 }
 
@@ -129,6 +148,12 @@ def shown_in(place: Shown, present: Iterable[str] = COLUMNS) -> list[str]:
 def decimals_of(names: Iterable[str]) -> dict[str, int]:
     """The decimals of those names that are columns of numbers."""
     return {name: digits for name in names if name in COLUMNS and (digits := COLUMNS[name].decimals) is not None}
+
+
+def cautions_of(site: Mapping[Any, Any]) -> str:
+    """The marks that go with a site wherever it is listed."""
+    marked = (column for name, column in COLUMNS.items() if column.caution and site.get(name) is True)
+    return ", ".join(column.caution for column in marked)
 
 
 def in_order(names: Iterable[str]) -> list[str]:

@@ -13,12 +13,13 @@ import pyarrow as pa
 
 from citywind.array_files import load_array, map_array
 from citywind.assessment.buildings import ORDER
+from citywind.assessment.verdicts import can_stand
 from citywind.disk import replacing
 
 _MOST_IN_A_BAND = 500_000
 _SAMPLE_STRIDE = 100
 # Energy and speed are negated, so that the best building sorts first. Bands are cut by both, as many energies are 0.
-_BAND_KEY = np.dtype([("minus_energy", float), ("minus_speed", float)])
+_BAND_KEY = np.dtype([("cannot_stand", float), ("minus_energy", float), ("minus_speed", float)])
 _SORT_KEY = np.dtype(
     [("band", _BAND_KEY), ("blocked", float), ("order", np.int64), ("row", np.int32), ("rank", np.int32)]
 )
@@ -26,14 +27,20 @@ _SORT_KEY = np.dtype(
 
 def _best_first(sort_keys: np.ndarray) -> np.ndarray:
     band = sort_keys["band"]
-    return np.lexsort((sort_keys["order"], sort_keys["blocked"], band["minus_speed"], band["minus_energy"]))
+    return np.lexsort(
+        (sort_keys["order"], sort_keys["blocked"], band["minus_speed"], band["minus_energy"], band["cannot_stand"])
+    )
 
 
-def save_sort_keys(path: Path, buildings: pa.Table) -> np.ndarray:
-    """Writes the sort keys of one square's buildings, best first. Returns a sample of them, for `rank_parts`."""
+def save_sort_keys(path: Path, buildings: pa.Table, puts_misfits_last: bool) -> np.ndarray:
+    """Writes the sort keys of one square's buildings, best first. Returns a sample of them, for `rank_parts`.
+
+    Misfits are the sites where the turbine cannot stand. The papers rank them with the rest.
+    """
     rows = np.flatnonzero(buildings["wind_speed"].is_valid())
     sort_keys = np.zeros(len(rows), _SORT_KEY)
     sort_keys["row"] = rows
+    sort_keys["band"]["cannot_stand"] = puts_misfits_last & ~can_stand(buildings["verdict_reason"].to_numpy()[rows])
     sort_keys["band"]["minus_energy"] = -buildings["annual_energy"].to_numpy()[rows]
     sort_keys["band"]["minus_speed"] = -buildings["wind_speed"].to_numpy()[rows]
     sort_keys["blocked"] = buildings["blocked_share"].to_numpy()[rows]

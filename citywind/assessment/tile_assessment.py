@@ -7,7 +7,7 @@ import numpy as np
 
 from citywind.assessment.blocking import blocked_sectors
 from citywind.assessment.counts import speed_bins
-from citywind.assessment.site_wind import mast_height, wind_columns
+from citywind.assessment.site_wind import SiteWind, air_densities, mast_height, wind_columns
 from citywind.disk import replacing
 from citywind.grid import Grid
 from citywind.models.interface import RoofWind, Siting, WindModel
@@ -72,6 +72,7 @@ def _roof_arrays(job: RoofJob, tile: Grid, wind: RoofWind) -> dict[str, np.ndarr
     return {
         "pixels": wind.pixels[selected].astype(np.uint32),
         "speeds": wind.estimates[0][selected],
+        "at_masts": wind.at_masts[selected],
         "areas": np.append(0, listed),
         "tallies": np.hstack([of_city, of_areas]).reshape(len(bins), -1, width).swapaxes(0, 1),
     }
@@ -88,12 +89,13 @@ def _as_records(fields: dict[str, np.ndarray]) -> np.ndarray:
 def _building_records(job: RoofJob, buildings: BuildingLabels, roofs: RoofWind) -> np.ndarray:
     """A record for each building on the tile, sorted by `key`.
 
-    `site` has what the search found. If it found a best pixel, `speeds` has the wind there by sector, and `columns`
-    has the results that describe that wind.
+    `site` has what the search found. If it found a best pixel, `speeds` and `driving` are those of its
+    `SiteWind`, and `columns` has the results that describe that wind.
     """
     city = job.model.city
     hubs = roofs.hubs
-    columns = wind_columns(city, hubs, roofs.at_hubs, job.curve, job.gust_curve, job.settings.response_time)
+    columns = wind_columns(job.model, hubs, roofs.at_hubs, job.curve, job.gust_curve, job.settings)
+    wind = SiteWind.of(city.rose, roofs.at_hubs, air_densities(job.model, hubs, job.settings))
     sites = roofs.sites[roofs.with_site]
     altitudes = hubs.grounds + hubs.heights
     pixel = buildings.window.pixel
@@ -102,7 +104,7 @@ def _building_records(job: RoofJob, buildings: BuildingLabels, roofs: RoofWind) 
     )
     columns["blocked_share"] = np.minimum(city.rose.weighted(blocked.astype(float)), 1)
     fields = {"key": buildings.near, "site": roofs.sites, "covers_a_pixel": buildings.covers_a_pixel}
-    for name, at_sites in {"speeds": roofs.at_hubs.speeds, "columns": _as_records(columns)}.items():
+    for name, at_sites in {"speeds": wind.speeds, "driving": wind.driving, "columns": _as_records(columns)}.items():
         fields[name] = np.zeros((len(roofs.sites), *at_sites.shape[1:]), at_sites.dtype)
         fields[name][roofs.with_site] = at_sites
     return _as_records(fields).take(np.argsort(buildings.near))
@@ -119,6 +121,7 @@ def _assess(job: RoofJob, tile: Grid) -> tuple[RoofWind, np.ndarray]:
         settings.roof_mast,
         mast_height(buildings.areas, settings),
         energy_tables(city.rose.weibull_shape, job.curve),
+        job.curve.rotor_diameter,
     )
     roofs = job.model.roof_wind(tile, buildings, siting)
     stop_if_cancelled()

@@ -12,7 +12,7 @@ import pyarrow as pa
 from citywind.assessment.buildings import inside
 from citywind.assessment.columns import COLUMNS, Total
 from citywind.assessment.counts import ESTIMATES, speed_bins
-from citywind.assessment.verdicts import Reason, Status
+from citywind.assessment.verdicts import Reason, Status, Verdict, can_stand
 from citywind.models.interface import WindModel
 from citywind.physics.siting import DESIGN_TURBULENCE
 from citywind.physics.uncertainty import P90
@@ -24,10 +24,16 @@ _MAST_ERROR = 0.08
 
 
 class Group(Enum):
-    """The sites that a total is taken over. Viable means that the wind reaches the viable speed."""
+    """The sites that a total is taken over. Viable means that the wind reaches the viable speed.
+
+    ALL, VIABLE and the counts after a mast are the papers'. The rest hold only the buildings that exist, and on which
+    the turbine can stand.
+    """
 
     ALL = auto()
     VIABLE = auto()
+    VIABLE_AND_FITTING = auto()
+    WORTH_MEASURING = auto()
     LIKELY = auto()  # viable even at the low estimate
     POSSIBLE = auto()  # viable at the high estimate
     AFTER_MAST_LOW = auto()  # the low end of the viable count, if a year's mast confirmed the wind
@@ -43,17 +49,24 @@ def _after_a_mast(counted: Sequence[np.ndarray], shared_error: float) -> tuple[n
     return speeds - margin, speeds + margin
 
 
+def _exist(sites: dict[str, np.ndarray]) -> np.ndarray:
+    return ~sites["is_planned"] if "is_planned" in sites else np.ones(len(sites["x"]), bool)
+
+
 def _members(sites: dict[str, np.ndarray], after_mast: Sequence[np.ndarray], speed: float) -> dict[Group, np.ndarray]:
     is_viable = sites["wind_speed"] >= speed
     after_low, after_high = after_mast
+    counts = can_stand(sites["verdict_reason"]) & _exist(sites)
     return {
         Group.ALL: np.ones_like(is_viable),
         Group.VIABLE: is_viable,
-        Group.LIKELY: sites["wind_speed_low"] >= speed,
-        Group.POSSIBLE: sites["wind_speed_high"] >= speed,
+        Group.VIABLE_AND_FITTING: counts & is_viable,
+        Group.WORTH_MEASURING: counts & (sites["verdict"] == Verdict.WORTH_MEASURING),
+        Group.LIKELY: counts & (sites["wind_speed_low"] >= speed),
+        Group.POSSIBLE: counts & (sites["wind_speed_high"] >= speed),
         Group.AFTER_MAST_LOW: after_low >= speed,
         Group.AFTER_MAST_HIGH: after_high >= speed,
-        Group.TOO_TURBULENT: is_viable & (sites["turbulence_intensity"] > DESIGN_TURBULENCE),
+        Group.TOO_TURBULENT: counts & is_viable & (sites["turbulence_intensity"] > DESIGN_TURBULENCE),
     }
 
 
@@ -66,7 +79,7 @@ def _kept_for_total(name: str, values: np.ndarray) -> np.ndarray:
 @dataclass(frozen=True)
 class Totals:
     statuses: Counter[Status]
-    reasons: Counter[Reason]
+    reasons: Counter[Reason]  # of the buildings that exist
     sizes: Counter[Group]
     parts: dict[tuple[Group, str], np.ndarray]  # by group and column, what `total` is made from
     tallies: dict[int, np.ndarray]  # buildings as (estimate, speed bin), by area. Area 0 is the whole city.
@@ -115,7 +128,7 @@ class Totals:
             bins_by_area |= {int(area) + 1: bins[:, rows[areas == area]] for area in np.unique(areas)}
         return cls(
             +Counter(dict(zip(Status, np.bincount(statuses).tolist(), strict=False))),
-            +Counter(dict(zip(Reason, np.bincount(sites["verdict_reason"]).tolist(), strict=False))),
+            +Counter(dict(zip(Reason, np.bincount(sites["verdict_reason"][_exist(sites)]).tolist(), strict=False))),
             Counter({group: int(is_member.sum()) for group, is_member in members.items()}),
             parts,
             {

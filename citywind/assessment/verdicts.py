@@ -42,6 +42,11 @@ class Reason(IntEnum):
         reason.verdict = verdict
         return reason
 
+    @property
+    def can_stand(self) -> bool:
+        """Whether the turbine could be built."""
+        return self < Reason.NO_CLEARANCE
+
     WINDY = 0, Verdict.WORTH_MEASURING
     MAYBE_WINDY = 1, Verdict.MARGINAL
     CALM = 2, Verdict.NO
@@ -49,7 +54,13 @@ class Reason(IntEnum):
     MAY_PAY = 4, Verdict.MARGINAL
     LOSES = 5, Verdict.NO
     NO_CLEARANCE = 6, Verdict.NO
-    NO_ROOFS = 7, Verdict.NO  # of a city, and never of a site
+    TOO_WIDE = 7, Verdict.NO
+    NO_ROOFS = 8, Verdict.NO  # of a city, which then has no verdict
+
+
+def can_stand(reasons: np.ndarray) -> np.ndarray:
+    """Whether each `Reason` is one of a turbine that could be built."""
+    return np.array([reason.can_stand for reason in Reason])[reasons.astype(int)]
 
 
 def verdicts_of(reasons: np.ndarray) -> np.ndarray:

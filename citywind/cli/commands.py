@@ -19,6 +19,7 @@ from citywind.settings.validate import ValidateOptions
 from citywind.settings.worksheet import WorksheetOptions
 
 AsJson = Annotated[bool, Option("--json", help="Print JSON instead of tables.")]
+Verbose = Annotated[bool, Option("--verbose", help="Print all the figures, and not only the answer.")]
 Progress = Annotated[
     ProgressStyle,
     Option("--progress", metavar="CHOICE", help="How to show progress on standard error. One of: bars, json, none."),
@@ -30,8 +31,9 @@ Folder = Annotated[str, Argument(metavar="FOLDER", help="The results folder of a
 def demo(
     out: Annotated[str, Option(metavar="FOLDER", help="The results folder.")] = "citywind-demo",
     progress: Progress = ProgressStyle.BARS,
+    verbose: Verbose = False,
 ) -> None:
-    print_results(citywind.demo(out, progress=as_progress(progress)))
+    print_results(citywind.demo(out, progress=as_progress(progress)), verbose)
 
 
 @with_flags(DownloadOptions)
@@ -47,8 +49,13 @@ def download(
 
 
 @with_flags(Settings)
-def run(settings_file: SettingsFile = None, progress: Progress = ProgressStyle.BARS, **settings: Any) -> None:
-    print_results(citywind.run(settings_file, progress=as_progress(progress), **settings))
+def run(
+    settings_file: SettingsFile = None,
+    progress: Progress = ProgressStyle.BARS,
+    verbose: Verbose = False,
+    **settings: Any,
+) -> None:
+    print_results(citywind.run(settings_file, progress=as_progress(progress), **settings), verbose)
 
 
 @with_flags(Settings)
@@ -57,10 +64,12 @@ def check(settings_file: SettingsFile = None, as_json: AsJson = False, **setting
 
 
 @with_flags(SiteOptions)
-def site(folder: Folder, as_json: AsJson = False, **settings: Any) -> None:
+def site(folder: Folder, as_json: AsJson = False, verbose: Verbose = False, **settings: Any) -> None:
     if len(settings["building"] or ()) == 1:
         (settings["building"],) = settings["building"]
-    print_findings(citywind.assess_site(folder, **settings | {"building": settings["building"] or None}), as_json)
+    print_findings(
+        citywind.assess_site(folder, **settings | {"building": settings["building"] or None}), as_json, verbose
+    )
 
 
 def turbines(as_json: AsJson = False) -> None:

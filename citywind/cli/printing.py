@@ -9,6 +9,8 @@ from rich.table import Table
 from rich.text import Text
 
 if TYPE_CHECKING:
+    import pandas as pd
+
     from citywind import Findings, Results
 
 _MOST_ROWS = 30
@@ -23,8 +25,9 @@ _NARROWED = (
     "wind_speed",
     "net_energy",
     "net_present_value",
-    "suits",
+    "fits",
     "objection",
+    "caution",
 )
 _PIPE_WIDTH = 160
 
@@ -44,13 +47,20 @@ def _plain(text: str) -> Text:
     return Text(re.sub(r"[\x00-\x1f\x7f-\x9f]", " ", text))
 
 
+def _print_lines(console: Console, lines: list[str]) -> None:
+    """The first is the verdict, in bold."""
+    for position, line in enumerate(lines):
+        console.print(_plain(line), style="" if position else "bold", soft_wrap=not console.is_terminal)
+
+
 def _print_shortlist(console: Console, rows: list[dict[str, str]]) -> None:
-    from citywind.assessment.columns import COLUMNS
+    from citywind.assessment.columns import decimals_of
+    from citywind.outputs.shortlist import heading_of
 
     table = Table(box=None, pad_edge=False, padding=(0, 1, 0, 0), header_style="dim")
     for name in rows[0]:
-        heading = COLUMNS[name].heading
-        is_text = name != "rank" and COLUMNS[name].decimals is None
+        heading = heading_of(name)
+        is_text = name != "rank" and not decimals_of([name])
         # Headings break before their units, and a narrow screen folds the names.
         table.add_column(
             heading.replace(" (", "\n("),
@@ -64,7 +74,7 @@ def _print_shortlist(console: Console, rows: list[dict[str, str]]) -> None:
     console.print(table, "")
 
 
-def print_results(results: "Results") -> None:
+def print_results(results: "Results", verbose: bool = False) -> None:
     """Prints a run's answer, its shortlist, its warnings and what to open."""
     from citywind.assessment.columns import Shown
     from citywind.outputs import layout
@@ -74,13 +84,14 @@ def print_results(results: "Results") -> None:
 
     console = _console()
     summary = summary_of(results)
-    for position, line in enumerate(verdict_lines(summary)):
-        console.print(
-            line, style="" if position else "bold", soft_wrap=not console.is_terminal, end="\n" * (position + 1)
-        )
-    console.print("\n".join(details(summary)), soft_wrap=not console.is_terminal)
+    lead = verdict_lines(summary)
+    _print_lines(console, lead)
+    if verbose or not lead:
+        console.print("\n" * bool(lead) + "\n".join(details(summary)), soft_wrap=not console.is_terminal)
     if layout.SHORTLIST in results.summary["files"] and (
-        rows := readable_rows(results.shortlist.head(_MOST_ROWS), Shown.SCREEN | Shown.PRINT)
+        rows := readable_rows(
+            results.shortlist.head(_MOST_ROWS), Shown.SCREEN | Shown.PRINT if verbose else Shown.SCREEN
+        )
     ):
         _print_shortlist(console, rows)
     _print_warnings(console, results.summary["warnings"])
@@ -88,15 +99,9 @@ def print_results(results: "Results") -> None:
     console.print(f"or {results.folder / layout.PROJECT} in QGIS.", style="bold", soft_wrap=True)
 
 
-def print_findings(findings: "Findings", as_json: bool) -> None:
-    """Prints any other command's values, tables and notes, for people or as JSON."""
+def _print_values(console: Console, findings: "Findings") -> None:
     from citywind.outputs.findings import heading, readable
 
-    if as_json:
-        print(json.dumps(findings.to_dict(), indent=2))
-        return
-    console = _console()
-    console.print(_plain(findings.title), style="bold", soft_wrap=not console.is_terminal)
     values = Table.grid(padding=(0, 2))
     values.add_column()
     values.add_column(overflow="fold")
@@ -104,20 +109,51 @@ def print_findings(findings: "Findings", as_json: bool) -> None:
         shown = f"{value:.6f}" if name in ("latitude", "longitude") else readable(value)
         values.add_row(Text(heading(name, findings.units)), _plain(shown))
     console.print(values)
-    for name, rows in findings.tables.items():
-        if rows.empty:
-            continue
+
+
+def _print_table(console: Console, name: str, rows: "pd.DataFrame", units: dict[str, str]) -> None:
+    from citywind.assessment.columns import decimals_of
+    from citywind.outputs.findings import heading, readable
+    from citywind.outputs.shortlist import figure_text
+
+    most = 5 if name == "series" else len(rows) if name in ("sites", "unmatched") else _MOST_ROWS
+    table = Table(box=None, pad_edge=False, header_style="dim")
+    for column in rows:
+        table.add_column(Text(heading(str(column), units)), justify="right", overflow="fold")
+    rounded = decimals_of(map(str, rows))
+    for row in rows.head(most).to_dict("records"):
+        texts = ((figure_text(key, value) or "–") if key in rounded else readable(value) for key, value in row.items())
+        table.add_row(*map(_plain, texts))
+    cut = f", the first {most} of {len(rows):,} (--json has all)" if len(rows) > most else ""
+    title = heading(name, units)
+    console.print(f"\n{title[0].upper()}{title[1:]}{cut}", style="bold")
+    console.print(table)
+
+
+def print_findings(findings: "Findings", as_json: bool, verbose: bool = False) -> None:
+    """Prints any other command's answer, for people or as JSON. One that has a brief form is printed whole if asked."""
+    if as_json:
+        print(json.dumps(findings.to_dict(), indent=2))
+        return
+    console = _console()
+    lead = findings.brief.lines if findings.brief else []
+    _print_lines(console, [findings.title, *lead])
+    if findings.brief and not verbose:
+        tables = {
+            name: findings.tables[name].filter(dict.fromkeys(columns)).replace("", None).dropna(axis=1, how="all")
+            for name, columns in findings.brief.tables.items()
+        }
+        notes = findings.closing
+    else:
+        _print_values(console, findings)
         # A screen has room for only a few of the columns of a wide table.
-        rows = rows.filter(_NARROWED).dropna(axis=1, how="all") if len(rows.columns) > _MOST_COLUMNS else rows
-        most = 5 if name == "series" else len(rows) if name in ("sites", "unmatched") else _MOST_ROWS
-        table = Table(box=None, pad_edge=False, header_style="dim")
-        for column in rows:
-            table.add_column(Text(heading(column, findings.units)), justify="right", overflow="fold")
-        for row in rows.head(most).itertuples(index=False):
-            table.add_row(*(_plain(readable(value)) for value in row))
-        cut = f", the first {most} of {len(rows):,} (--json has all)" if len(rows) > most else ""
-        title = heading(name, findings.units)
-        console.print(f"\n{title[0].upper()}{title[1:]}{cut}", style="bold")
-        console.print(table)
-    console.print("".join(f"\n- {note}" for note in findings.notes), soft_wrap=not console.is_terminal)
+        tables = {
+            name: rows.filter(_NARROWED).dropna(axis=1, how="all") if len(rows.columns) > _MOST_COLUMNS else rows
+            for name, rows in findings.tables.items()
+        }
+        notes = [note for note in findings.notes if note not in lead]
+    for name, rows in tables.items():
+        if not rows.empty:
+            _print_table(console, name, rows, findings.units)
+    console.print("".join(f"\n- {note}" for note in notes), soft_wrap=not console.is_terminal)
     _print_warnings(console, findings.warnings)

@@ -15,12 +15,16 @@ from citywind.inputs.wind.masts import MastCorrection, read_masts
 from citywind.messages import counted
 from citywind.notices.codes import Code
 from citywind.notices.notes import Notes
+from citywind.physics.constants import AIR_DENSITY
 from citywind.physics.energy import PowerCurve
 from citywind.physics.gusts import GustCurve
 from citywind.settings.run import Settings
 
 if TYPE_CHECKING:
     from citywind.inputs.footprints.boundary import Boundary
+
+# A kW of small turbine costs 1,000 to 15,000, and a kWh 0.03 to 1, in euros or dollars. That bounds their ratio.
+_COST_IN_KWH_PER_KW = 1000, 500_000
 
 
 @dataclass(frozen=True)
@@ -51,6 +55,23 @@ def _read_masts(settings: Settings, cells: Grid, notes: Notes) -> pd.DataFrame |
     return masts
 
 
+def note_odd_prices(cost: float, price: float, turbine: PowerCurve, notes: Notes) -> None:
+    """Warns if the cost and the price cannot be in one unit."""
+    least, most = _COST_IN_KWH_PER_KW
+    if not least <= cost / price / turbine.rated_power <= most:
+        notes.warn(Code.ODD_PRICES, cost=cost, price=price, kwh=cost / price, rated_power=turbine.rated_power)
+
+
+def note_air(settings: Settings, follows_terrain: bool, notes: Notes) -> None:
+    """Says which density of air the energy is for."""
+    if settings.air_density:
+        notes.assume(Code.AIR_DENSITY_GIVEN, density=settings.air_density)
+    elif follows_terrain:
+        notes.assume(Code.AIR_DENSITY_FROM_TERRAIN)
+    else:
+        notes.assume(Code.AIR_DENSITY_AT_SEA_LEVEL, density=AIR_DENSITY)
+
+
 def note_money(settings: Settings, turbine: PowerCurve, notes: Notes) -> None:
     """Says on what terms the money is worked out, and what is missing."""
     notes.assume(
@@ -62,6 +83,8 @@ def note_money(settings: Settings, turbine: PowerCurve, notes: Notes) -> None:
     )
     if not (settings.turbine_cost and settings.energy_price):
         notes.assume(Code.VERDICT_BY_WIND)
+    else:
+        note_odd_prices(settings.turbine_cost, settings.energy_price, turbine, notes)
     if 0 < settings.discount_rate < 0.2 or 0 < settings.upkeep < 0.1 or 0 < settings.losses < 0.5:
         notes.warn(Code.SMALL_PERCENTAGE)
     if turbine.rotor_diameter is None:

@@ -31,6 +31,7 @@ class ModelOptions(NamedTuple):
     wind_error: float
     has_lidar: bool
     estimated_heights: float = 0.0
+    has_terrain: bool = False
 
     @classmethod
     def of(cls, settings: Settings) -> Self:
@@ -42,6 +43,7 @@ class ModelOptions(NamedTuple):
             settings.wind_error,
             has_lidar(settings),
             settings.estimated_heights,
+            bool(settings.dtm or settings.points),
         )
 
 

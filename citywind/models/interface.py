@@ -51,6 +51,7 @@ class HubWind(NamedTuple):
     high: np.ndarray  # and its P10
     own_error: np.ndarray  # the standard error that no other hub shares
     columns: dict[str, np.ndarray]  # for the results, that only this model has
+    rotor_speeds: np.ndarray | None = None  # the rotor-equivalent speeds, if the model resolves a rotor
 
 
 class Siting(NamedTuple):
@@ -59,6 +60,7 @@ class Siting(NamedTuple):
     roof_mast: float  # m above every pixel, for the roof map
     masts: np.ndarray  # m, for each labelled building
     energies: np.ndarray  # kWh a year, as (sector, mean speed in steps of SPEED_STEP)
+    rotor_diameter: float | None
 
 
 class RoofWind(NamedTuple):
@@ -66,6 +68,7 @@ class RoofWind(NamedTuple):
 
     pixels: np.ndarray  # the flat indices of its roof pixels, in order
     estimates: Sequence[np.ndarray]  # the mean speed over each, and the low and high speeds for counting
+    at_masts: np.ndarray  # the mean speed over each, on its own building's mast
     sites: np.ndarray  # a `models.sites.SITE` for each labelled building
     with_site: np.ndarray  # the rows that have a site
     hubs: Hubs  # at those
@@ -105,6 +108,10 @@ class LocalWind(ABC):
     def at(self, hubs: Hubs, roughness: str | None = None, turbulence: str | None = None) -> HubWind:
         """The wind at the hubs, by the run's roughness method and turbulence model unless others are named."""
 
+    def at_turbines(self, hubs: Hubs, rotor_diameter: float | None) -> HubWind:
+        """The wind that turbines at the hubs are judged by. A model may add their rotors' wind, and widen the range."""
+        return self.at(hubs)
+
 
 @dataclass(frozen=True)
 class WindModel(ABC):
@@ -117,6 +124,7 @@ class WindModel(ABC):
     summary: ClassVar[str]  # what it allows for, in a sentence or two for the report
     range_basis: ClassVar[str]  # and what its range allows for
     resolves_buildings: ClassVar[bool] = False  # if so, it has no wind below a roof
+    has_real_air: ClassVar[bool] = False  # if so, the air is thinner on high ground
     reach: ClassVar[float] = SEARCH_RADIUS  # m around a roof, within which it needs the surface
     uses_roughness: ClassVar[bool] = True  # whether --roughness and --fetch change its wind
     usual_turbulence: ClassVar[str | None] = None  # the published model that gives its T.I., unless it has its own

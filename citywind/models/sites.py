@@ -1,21 +1,15 @@
-"""What models share in choosing a turbine's site on a roof.
+"""What models share in choosing a turbine's site on a roof."""
 
-A pixel is sound roof if it lies on a level line through its neighbours, as a ridge does, and not above a drop that is
-steeper than any roof. Chimneys and leftover branches stand alone, and fail that test.
-"""
-
-import numba
 import numpy as np
 
 from citywind.models.interface import Hubs
 from citywind.physics.compiled.jit import inlined
-from citywind.store.surface_tiles import BUILDING
 from citywind.surface.building_labels import BuildingLabels
 
 LOOK = 2.0  # m between a pixel and the neighbours that it is compared with
-_STEEPEST = 1.25  # rise over run: 51°
-_LEVEL = 0.25  # rise over run along a ridge, allowing for noise and for ridges that cross the grid
-_NEIGHBOURS = np.array([(0, 1), (1, 0), (1, 1), (1, -1)])  # and their opposites
+STEEPEST = 1.25  # rise over run: 51°
+LEVEL = 0.25  # rise over run along a ridge, allowing for noise and for ridges that cross the grid
+NEIGHBOURS = np.array([(0, 1), (1, 0), (1, 1), (1, -1)])  # and their opposites
 
 PIXEL_COUNTS = ("owned", "valid", "standing")
 SITE = np.dtype([(name, np.int64) for name in (*PIXEL_COUNTS, "grade", "score", "off_centre", "row", "col")])
@@ -34,28 +28,6 @@ def is_surrounded(labels: np.ndarray, row: int, col: int, reach: int) -> bool:
             if labels[row + down * reach, col + right * reach] != labels[row, col]:
                 return False
     return True
-
-
-@inlined
-def roof_support(
-    labels: np.ndarray, classes: np.ndarray, heights_2cm: np.ndarray, row: int, col: int, reach: int, run: float
-) -> tuple[bool, int]:
-    """Whether the pixel is borne out by its neighbours on the same roof, and the lowest of them."""
-    height = lowest = numba.int64(heights_2cm[row, col])
-    is_on_line = False
-    is_on_cliff = False
-    for line in range(4):
-        distance = run * (1.0 if line < 2 else 1.4142)
-        level = 0
-        for side in (-reach, reach):
-            near = row + side * _NEIGHBOURS[line, 0], col + side * _NEIGHBOURS[line, 1]
-            if labels[near] == labels[row, col] and classes[near] == BUILDING:
-                drop = height - heights_2cm[near]
-                lowest = min(lowest, height - drop)
-                is_on_cliff |= drop > _STEEPEST * distance
-                level += drop <= _LEVEL * run
-        is_on_line |= level == 2
-    return is_on_line and not is_on_cliff, lowest
 
 
 def rows_with_a_site(sites: np.ndarray) -> np.ndarray:

@@ -30,6 +30,17 @@ class Code(Enum):
         "The verdict goes by the wind alone. To judge by the money, give --turbine-cost and --energy-price."
     )
     SMALL_PERCENTAGE = "--losses, --upkeep and --discount-rate are in percent, and one is very small. For 5%, give 5."
+    ODD_PRICES = (
+        "The cost is read as {cost:,.10g} and the price of a kWh as {price:,.10g}, so the turbine costs as much as "
+        "{kwh:,.0f} kWh. That is far from any real turbine of {rated_power:g} kW. Give both in one currency, such as "
+        "9000 and 0.25, and not in cents or with a point between thousands.",
+        Subject.TOTALS,
+    )
+    AIR_DENSITY_GIVEN = "The air's density is {density:g} kg/m³, as was given."
+    AIR_DENSITY_FROM_TERRAIN = (
+        "The air's density follows each hub's altitude, in the standard atmosphere (see --air-density)."
+    )
+    AIR_DENSITY_AT_SEA_LEVEL = "The air's density is that at sea level, {density:g} kg/m³ (see --air-density)."
     ROTOR_UNKNOWN = "The size of the rotor is not known, so its clearance is not checked (see --rotor-diameter)."
     CITY_EXTENDED = "Where the data end before the city does, it goes on for {city_extends:g} m (see --city-extends)."
     LOAD_UNIT_GUESSED = "{file} names no unit, so kW is taken. If that is wrong, head the column with its unit."
@@ -194,13 +205,15 @@ class Code(Enum):
         "a smaller --turbine.",
         Subject.TOTALS,
     )
+    ROTOR_TOO_WIDE = "The rotor is wider than the roof of {narrow:count building}, so no turbine is counted there."
     FOOTPRINTS_WITHOUT_ESTIMATE = (
         "Some footprints have no estimate: {counts}.",
         Subject.TOTALS,
     )
     STEEP_BUILDINGS = "{steep:,} buildings stand on slopes past the range of the hill model: see steep_terrain."
     BUILDINGS_NEAR_THE_EDGE = (
-        "The data end near {guessed:count viable building}, so what lies beyond is guessed: see surroundings_guessed."
+        "The data end near {guessed:,} of the sites worth measuring, so what lies beyond is guessed: see "
+        "surroundings_guessed."
     )
     ROUGHNESS_UNUSED = (
         "Under the {model} model, --roughness and --fetch set only the roughness maps and any --turbulence that you "

@@ -3,7 +3,7 @@
 import json
 import math
 from dataclasses import dataclass, field, replace
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -29,6 +29,13 @@ def _for_json(value: Any) -> Any:
     return None if isinstance(value, float) and not math.isfinite(value) else value
 
 
+class Brief(NamedTuple):
+    """What the terminal shows under the title, unless all is asked for: some lines, and some columns of some tables."""
+
+    lines: list[str]
+    tables: dict[str, tuple[str, ...]]
+
+
 @dataclass(frozen=True)
 class Findings:
     """`findings["name"]` gives one of the `values` or one of the `tables`. `units` holds the unit of either's names."""
@@ -39,9 +46,16 @@ class Findings:
     notes: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
     units: dict[str, str] = field(default_factory=dict)
+    brief: Brief | None = None
+    closing: list[str] = field(default_factory=list)  # those of the notes that say where files are
 
     def __getitem__(self, name: str) -> Any:
         return self.values[name] if name in self.values else self.tables[name]
+
+    def say_last(self, note: str) -> None:
+        """Adds a note that even a brief answer ends with."""
+        self.notes.append(note)
+        self.closing.append(note)
 
     def to_dict(self) -> dict[str, Any]:
         """Plain data, as `--json` prints it."""
@@ -60,7 +74,7 @@ def publish(findings: Findings, draft: Draft) -> None:
     for name, table in findings.tables.items():
         write_csv(draft.path(f"{name}.csv"), table)
     draft.publish(replace(findings, tables={}).to_dict())
-    findings.notes.append(f"The files are in {draft.out}.")
+    findings.say_last(f"The files are in {draft.out}.")
 
 
 def heading(name: str, units: dict[str, str]) -> str:

@@ -12,6 +12,7 @@ NETCDF = "city.nc"
 PROJECT = "city.qgz"
 REPORT = "report.html"
 ROOFS = "roofs/wind_speed.tif"
+ROOFS_ON_MASTS = "roofs/wind_speed_on_mast.tif"
 BUILDINGS = "buildings.gpkg"
 PARQUET = "buildings.parquet"
 SHORTLIST = "shortlist.csv"
@@ -30,6 +31,12 @@ def planned_files(settings: Settings) -> list[str]:
     rasters += [f"sectors/{name}.tif" for name in names if describe(name).directional]
     files = [SUMMARY, NETCDF, PROJECT, REPORT, PROFILES, MEAN_HEIGHTS, *with_styles(rasters)]
     if settings.only != "maps":
-        files += [*with_styles([ROOFS]), PARQUET, SHORTLIST, COUNTS, *([AREA_COUNTS] if settings.boundary else [])]
+        files += [
+            *with_styles([ROOFS, ROOFS_ON_MASTS]),
+            PARQUET,
+            SHORTLIST,
+            COUNTS,
+            *([AREA_COUNTS] if settings.boundary else []),
+        ]
         files += [] if settings.no_geopackage else [BUILDINGS]
     return files

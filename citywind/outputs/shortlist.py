@@ -4,10 +4,11 @@ from typing import Any
 
 import pandas as pd
 
-from citywind.assessment.columns import COLUMNS, Shown, decimals_of, shown_in
+from citywind.assessment.columns import COLUMNS, Shown, cautions_of, decimals_of, shown_in
 from citywind.inputs.crs import LONLAT, reproject
 
 LABELS = ("id", "name", "address")
+CAUTION = "caution"
 
 
 def shortlist_of(sites: pd.DataFrame, count: int, crs: str) -> pd.DataFrame:
@@ -18,6 +19,7 @@ def shortlist_of(sites: pd.DataFrame, count: int, crs: str) -> pd.DataFrame:
     best = best.reindex(columns=shown_in(Shown.SHORTLIST, [*best, *LABELS]))  # format 1 has no names or addresses
     decimals = decimals_of(best)
     kinds = {"rank": int, "name": "string", "address": "string"} | dict.fromkeys(decimals, float)
+    kinds |= {name: bool for name in best if COLUMNS[name].is_boolean}
     return best.astype(kinds).round(decimals)
 
 
@@ -25,11 +27,25 @@ def figure_text(name: str, value: Any) -> str:
     """A column's value as people read it. A missing one is empty."""
     if pd.isna(value):
         return ""
+    if name.startswith("chance_"):
+        return "under 1%" if value < 0.005 else "over 99%" if value >= 0.995 else f"{value:.0%}"
     decimals = COLUMNS[name].decimals
     return str(value) if decimals is None else f"{value:,.{decimals}f}"
 
 
 def readable_rows(shortlist: pd.DataFrame, place: Shown = Shown.SCREEN) -> list[dict[str, str]]:
-    """Each row as text, by the names of the columns that are shown in this place and are not empty."""
+    """Each row as text, by the names of the columns that are shown in this place and are not empty.
+
+    If any site has a caution, the rows end with CAUTION.
+    """
     names = [name for name in shown_in(place, shortlist) if name == "id" or shortlist[name].notna().any()]
-    return [{name: figure_text(name, row[name]) for name in names} for row in shortlist.to_dict("records")]
+    sites = shortlist.to_dict("records")
+    rows = [{name: figure_text(name, site[name]) for name in names} for site in sites]
+    if any(cautions := [cautions_of(site) for site in sites]):
+        rows = [row | {CAUTION: caution} for row, caution in zip(rows, cautions, strict=True)]
+    return rows
+
+
+def heading_of(name: str) -> str:
+    """The heading of a column of `readable_rows`."""
+    return "Caution" if name == CAUTION else COLUMNS[name].heading

@@ -1,27 +1,31 @@
 """Working out a run's summary, and the notices that only its finished maps and roofs can give."""
 
+from functools import partial
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
 
-from citywind.assessment.columns import Shown, shown_in
-from citywind.assessment.totals import Group
+from citywind.assessment.columns import COLUMNS, Shown, cautions_of, shown_in
+from citywind.assessment.site_wind import has_thinner_air
+from citywind.assessment.totals import Group, Totals
 from citywind.assessment.verdicts import Reason, Status, Verdict
 from citywind.errors import redacted
-from citywind.inputs.conditions import Conditions
+from citywind.inputs.conditions import Conditions, note_air
 from citywind.inputs.files import split_layer
 from citywind.maps.flags import Flag
 from citywind.maps.layers import Maps
 from citywind.models.interface import CellWind, WindModel
 from citywind.notices.codes import Code
 from citywind.notices.notes import Notes
+from citywind.outputs.shortlist import LABELS
 from citywind.outputs.summary import CountFigures, Decision, MapFigures, ModelRecord, RunSummary, TypicalProfiles
 from citywind.outputs.words import STATUS_WORDS
 from citywind.physics.compass import WindRose, sector_centres, sector_names
 from citywind.physics.roughness import SPARSEST
 from citywind.physics.turbulence import TURBULENCE_MODELS
+from citywind.settings.fields import id_text
 from citywind.settings.model import about
 from citywind.settings.run import Settings
 
@@ -73,18 +77,46 @@ def _note_buildings(roofs: "Roofs", notes: Notes) -> None:
         steep = round(totals.total(Group.ALL, "steep_terrain"))
         if steep > _MANY_STEEP * totals.statuses.total():
             notes.assume(Code.STEEP_BUILDINGS, steep=steep)
-    if totals.has("surroundings_guessed") and (guessed := round(totals.total(Group.VIABLE, "surroundings_guessed"))):
+    if totals.has("surroundings_guessed") and (
+        guessed := round(totals.total(Group.WORTH_MEASURING, "surroundings_guessed"))
+    ):
         notes.assume(Code.BUILDINGS_NEAR_THE_EDGE, guessed=guessed)
     if cramped := totals.reasons[Reason.NO_CLEARANCE]:
         notes.warn(Code.ROTOR_DOES_NOT_FIT, cramped=cramped)
+    if narrow := totals.reasons[Reason.TOO_WIDE]:
+        notes.assume(Code.ROTOR_TOO_WIDE, narrow=narrow)
+
+
+def _about_the_best(roofs: "Roofs") -> dict[str, Any]:
+    if roofs.best_site is None:
+        return {"best_roof": {}}
+    site = roofs.best_site
+    labels = {name: id_text(site[name]) for name in LABELS if pd.notna(site[name])}
+    flags = {name: bool(site[name]) for name in site.index if name in COLUMNS and COLUMNS[name].caution}
+    return {
+        "best_roof": site[shown_in(Shown.BEST_ROOF, site.index)].astype(float).dropna().round(4).to_dict(),
+        "best_building": labels | {"cautions": cautions_of(flags)},
+        "taller_mast": roofs.remedy and roofs.remedy.mast,
+        "taller_mast_verdict": roofs.remedy and roofs.remedy.verdict,
+    }
+
+
+def _paying_totals(totals: Totals) -> dict[str, Any]:
+    if not totals.has("net_present_value"):
+        return {}
+    total = partial(totals.total, Group.WORTH_MEASURING)
+    return {
+        "paying_net_energy_mwh": _in_thousands(total("net_energy")),
+        "paying_net_present_value": round(total("net_present_value"), 2),
+        "paying_co2_saved_tonnes": _in_thousands(total("co2_saved")) if totals.has("co2_saved") else None,
+    }
 
 
 def _decision(roofs: "Roofs") -> Decision:
     totals = roofs.totals
     reason = min(totals.reasons, default=Reason.NO_ROOFS)
-    best = roofs.best.head(1)[shown_in(Shown.BEST_ROOF, roofs.best)].astype(float)
     return Decision(
-        verdict=reason.verdict,
+        verdict=reason.verdict if totals.reasons else None,
         verdict_reason=reason,
         buildings_by_verdict={
             verdict: sum(count for each, count in totals.reasons.items() if each.verdict is verdict)
@@ -95,8 +127,9 @@ def _decision(roofs: "Roofs") -> Decision:
         viable_after_mast_low=totals.sizes[Group.AFTER_MAST_LOW],
         viable_after_mast_high=totals.sizes[Group.AFTER_MAST_HIGH],
         viable_too_turbulent=totals.sizes[Group.TOO_TURBULENT],
-        viable_net_energy_mwh=_in_thousands(totals.total(Group.VIABLE, "net_energy")),
-        best_roof=best.iloc[0].dropna().round(4).to_dict() if len(best) else {},
+        viable_net_energy_mwh=_in_thousands(totals.total(Group.VIABLE_AND_FITTING, "net_energy")),
+        **_about_the_best(roofs),
+        **_paying_totals(totals),
     )
 
 
@@ -113,7 +146,7 @@ def _count_figures(roofs: "Roofs", settings: Settings) -> CountFigures:
         best_share=settings.best_share,
         best_share_energy_mwh=_in_thousands(roofs.best_energy),
         random_share_energy_mwh=_in_thousands(settings.best_share / 100 * totals.total(Group.ALL, "annual_energy")),
-        viable_co2_saved_tonnes=_in_thousands(totals.total(Group.VIABLE, "co2_saved"))
+        viable_co2_saved_tonnes=_in_thousands(totals.total(Group.VIABLE_AND_FITTING, "co2_saved"))
         if totals.has("co2_saved")
         else None,
         viable_median_payback_years=round(payback, 1) if np.isfinite(payback) else None,
@@ -163,6 +196,7 @@ def summarise(
     map_figures = _map_figures(maps, notes)
     if roofs:
         _note_buildings(roofs, notes)
+        note_air(settings, has_thinner_air(model), notes)
     rose = {
         "sector": sector_names(settings.sectors),
         "direction": sector_centres(settings.sectors),

@@ -6,6 +6,7 @@ from typing import Any, Self, TypeVar
 
 import pandas as pd
 
+from citywind.assessment.remedies import Remedy
 from citywind.assessment.verdicts import Reason, Status, Verdict
 from citywind.grid import Grid
 from citywind.inputs.wind.masts import MastCorrection
@@ -59,9 +60,12 @@ class CountFigures:
 
 @dataclass(frozen=True)
 class Decision:
-    """The city's verdict is the best that any of its roofs has. Folders of formats 1 and 2 have none."""
+    """The city's verdict is the best that any of its roofs has, or None if it has no roof.
 
-    verdict: Verdict
+    Folders of formats 1 and 2 have no decision, and those of format 3 lack the fields that have defaults.
+    """
+
+    verdict: Verdict | None
     verdict_reason: Reason
     buildings_by_verdict: dict[Verdict, int]
     likely_roofs: int
@@ -71,6 +75,18 @@ class Decision:
     viable_too_turbulent: int
     viable_net_energy_mwh: float
     best_roof: dict[str, float]  # by the names of the columns
+    best_building: dict[str, str] | None = None  # its id, its name or address, and any cautions
+    taller_mast: float | None = None  # m, on which the best roof would have a better verdict
+    taller_mast_verdict: Verdict | None = None
+    paying_net_energy_mwh: float | None = None  # the totals of the sites that pay, if there are prices
+    paying_net_present_value: float | None = None
+    paying_co2_saved_tonnes: float | None = None
+
+    @property
+    def remedy(self) -> Remedy | None:
+        if self.taller_mast is None or self.taller_mast_verdict is None:
+            return None
+        return Remedy(self.taller_mast, self.taller_mast_verdict)
 
 
 @dataclass(frozen=True)
@@ -96,9 +112,11 @@ class ModelRecord:
 
 def _headline_json(*parts: MapFigures | CountFigures | Decision | None) -> dict[str, Any]:
     headline = {name: value for part in parts if part for name, value in vars(part).items() if value is not None}
-    for name, words in ("verdict", VERDICT_WORDS), ("verdict_reason", REASON_WORDS):
-        if name in headline:
-            headline[name] = words[headline[name]]
+    for name in headline.keys() & {"verdict", "taller_mast_verdict"}:
+        headline[name] = VERDICT_WORDS[headline[name]]
+    if "verdict_reason" in headline:
+        headline["verdict_reason"] = REASON_WORDS[headline["verdict_reason"]]
+        headline.setdefault("verdict", None)
     for name, by_member in ("buildings_by_status", STATUS_WORDS), ("buildings_by_verdict", VERDICT_WORDS):
         if name in headline:
             headline[name] = {by_member[member]: count for member, count in headline[name].items()}
@@ -107,8 +125,8 @@ def _headline_json(*parts: MapFigures | CountFigures | Decision | None) -> dict[
 
 def _figures(kind: type[Figures], headline: Mapping[str, Any]) -> Figures:
     values = {field.name: headline[field.name] for field in fields(kind) if field.name in headline}
-    for name in values.keys() & {"verdict", "verdict_reason"}:
-        values[name] = from_words(name, values[name])
+    for name in values.keys() & {"verdict", "verdict_reason", "taller_mast_verdict"}:
+        values[name] = from_words(name.removeprefix("taller_mast_"), values[name])
     for name in values.keys() & {"buildings_by_status", "buildings_by_verdict"}:
         column = name.removeprefix("buildings_by_")
         values[name] = {from_words(column, words): count for words, count in values[name].items()}

@@ -5,6 +5,7 @@ from contextlib import suppress
 from typing import NamedTuple
 
 from citywind.assessment.columns import COLUMNS, table_key
+from citywind.settings.run import Settings
 
 WIND, GUSTS, FORM, ROUGHNESS, QUALITY = GROUPS = ("Wind", "Turbulence and gusts", "City form", "Roughness", "Quality")
 
@@ -19,7 +20,9 @@ class Variable(NamedTuple):
     @property
     def symbol(self) -> str:
         """The units as people write them."""
-        return {"m s-1": "m/s", "W m-2": "W/m²", "m2": "m²", "percent": "%", "1": ""}.get(self.units, self.units)
+        return {"m s-1": "m/s", "W m-2": "W/m²", "m2": "m²", "kg m-3": "kg/m³", "percent": "%", "1": ""}.get(
+            self.units, self.units
+        )
 
     @property
     def label(self) -> str:
@@ -102,3 +105,9 @@ def map_names(response_times: tuple[float, ...]) -> list[str]:
     times = sorted({1, *response_times})
     names = [name.format(f"{time:g}") for name in MAPS for time in (times[1:] if "loss" in name else times)]
     return list(dict.fromkeys(names))
+
+
+def on_masts_title(settings: Settings) -> str:
+    """The title of the map that shows each roof at the height on which it is ranked."""
+    masts = " or ".join(f"{mast:g}" for mast in sorted({settings.small_mast, settings.large_mast}))
+    return f"Mean wind on each roof's mast of {masts} m (m/s)"

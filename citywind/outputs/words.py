@@ -1,4 +1,4 @@
-"""The words in which statuses, verdicts and reasons are written. Programs rely on them, so they never change."""
+"""The words in which statuses, verdicts and reasons are written. Programs rely on them."""
 
 from collections.abc import Mapping
 from typing import Any
@@ -25,15 +25,21 @@ STATUS_WORDS = {
 VERDICT_WORDS = {Verdict.WORTH_MEASURING: "worth measuring", Verdict.MARGINAL: "marginal", Verdict.NO: "no"}
 _REASONS = {
     Reason.WINDY: "the wind is expected to reach {speed}",
-    Reason.MAYBE_WINDY: "the wind reaches {speed} only near the top of its range",
+    Reason.MAYBE_WINDY: "the wind may reach {speed}, but is not expected to",
     Reason.CALM: "even the high estimate of the wind is under {speed}",
     Reason.PAYS: "the turbine is expected to pay for itself",
-    Reason.MAY_PAY: "the turbine pays for itself only if the wind is near the top of its range",
+    Reason.MAY_PAY: "the turbine may pay for itself, but is not expected to",
     Reason.LOSES: "even at the high estimate of the wind, the turbine does not pay for itself",
     Reason.NO_CLEARANCE: "the rotor does not clear the roof on this mast",
+    Reason.TOO_WIDE: "the rotor is wider than the roof",
     Reason.NO_ROOFS: "no building has a roof to assess",
 }
 REASON_WORDS = {reason: template.format(speed="the viable speed") for reason, template in _REASONS.items()}
+
+_WORDS_OF_FORMAT_3 = {
+    "the wind reaches the viable speed only near the top of its range": Reason.MAYBE_WINDY,
+    "the turbine pays for itself only if the wind is near the top of its range": Reason.MAY_PAY,
+}
 
 _BY_COLUMN: dict[str, Mapping[Any, str]] = {
     "status": STATUS_WORDS,
@@ -50,7 +56,8 @@ def reason_clause(reason: Reason, viable_speed: float) -> str:
 
 def from_words(column: str, written: Any) -> Any:
     """The status, verdict or reason that a file has in this column. One that is not in words stays as it is."""
-    return next((member for member, words in _BY_COLUMN[column].items() if words == written), written)
+    members = {words: member for member, words in _BY_COLUMN[column].items()} | _WORDS_OF_FORMAT_3
+    return members.get(written, written)
 
 
 def table_in_words(table: pa.Table) -> pa.Table:

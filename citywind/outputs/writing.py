@@ -64,7 +64,8 @@ class Files:
         if roofs:
             tasks[:0] = [] if settings.no_geopackage else [partial(self._geopackage, roofs, boundary)]
             tasks += [
-                partial(self._roof_raster, roofs, limits),
+                partial(self._roof_raster, roofs, limits, on_own_masts=True),
+                partial(self._roof_raster, roofs, limits, on_own_masts=False),
                 partial(self._parquet, roofs),
                 partial(self._tables, roofs),
             ]
@@ -100,8 +101,9 @@ class Files:
 
         write_parquet(self.draft.path(layout.PARQUET), roofs.buildings, roofs.grid.crs)
 
-    def _roof_raster(self, roofs: "Roofs", limits: tuple[float, float]) -> None:
-        write_roof_raster(self.draft.path(layout.ROOFS), roofs.grid, roofs.speeds, limits)
+    def _roof_raster(self, roofs: "Roofs", limits: tuple[float, float], on_own_masts: bool) -> None:
+        path = self.draft.path(layout.ROOFS_ON_MASTS if on_own_masts else layout.ROOFS)
+        write_roof_raster(path, roofs.grid, partial(roofs.speeds, on_own_masts=on_own_masts), limits)
 
     def _tables(self, roofs: "Roofs") -> None:
         path = self.draft.path

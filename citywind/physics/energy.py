@@ -225,3 +225,13 @@ def best_and_random_totals(energies: np.ndarray, turbines: np.ndarray, share: fl
 def switched_off_if_negative(energy: Values) -> Values:
     """Yearly energy of at least 0. Measured curves draw power on standby, but nobody runs a turbine at a loss."""
     return np.maximum(energy, 0)
+
+
+def standard_air_density(altitude: Values) -> Values:
+    """The density in kg/m³ at an altitude in m, in the International Standard Atmosphere (ISO 2533)."""
+    return AIR_DENSITY * (1 - 2.25577e-5 * altitude) ** 4.25588
+
+
+def at_standard_density(speed: np.ndarray, air_density: Values) -> np.ndarray:
+    """The speed that carries the same power in the standard air that power curves are for (IEC 61400-12-1)."""
+    return (speed * np.cbrt(air_density / AIR_DENSITY)).astype(speed.dtype)

@@ -1,5 +1,7 @@
 """Where on and among buildings a turbine should stand. Lengths are in metres."""
 
+import math
+
 import numpy as np
 
 from citywind.physics.arrays import Values
@@ -92,10 +94,10 @@ def pitched_roof_clearance(roof_depth: Values) -> Values:
 
 
 def shortest_mast(rotor_diameter: float) -> float:
-    """The lowest height of the hub above the roof at which the blades clear the roof."""
-    return rotor_diameter / 2 + TIP_CLEARANCE
+    """The lowest height of the hub above the roof at which the blades clear it, rounded up to a tenth of a metre."""
+    return math.ceil(10 * (rotor_diameter / 2 + TIP_CLEARANCE) - 1e-6) / 10
 
 
 def clears_the_roof(mast: Values, rotor_diameter: float) -> Values:
     """Whether the blades clear the roof on a mast of this height. The shortest mast passes, despite rounding."""
-    return mast >= shortest_mast(rotor_diameter) - 1e-6
+    return mast >= rotor_diameter / 2 + TIP_CLEARANCE - 1e-6

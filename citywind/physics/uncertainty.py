@@ -82,3 +82,21 @@ def chance_of_reaching(target: float, speed: np.ndarray, high: np.ndarray) -> np
     """The probability that a mean speed is `target` or more, if it is normal about `speed` with the P10 `high`."""
     scores = (speed - target) / np.maximum((high - speed) / P90, 1e-9)
     return np.interp(scores, _SCORES, _CHANCES)
+
+
+SCORES = np.array([-4, -3, -2.5, -2, -P90, -0.85, -0.4, 0, 0.4, 0.85, P90, 2, 2.5, 3, 4])
+"""Standard errors from an estimate, at which a result is worked out to find its odds."""
+
+
+def chance_of_at_least(needed: Values, results: np.ndarray) -> np.ndarray:
+    """The probability of `needed` or more, from the results at each of SCORES, which is their first axis.
+
+    The results may rise and fall again, as a turbine's energy does with the wind.
+    """
+    spare = results - needed
+    before, after = spare[:-1], spare[1:]
+    starts, ends = SCORES[:-1, None], SCORES[1:, None]
+    crossings = starts + (ends - starts) * np.clip(before / np.where(before == after, 1, before - after), 0, 1)
+    below_start, below_crossing, below_end = (np.interp(at, _SCORES, _CHANCES) for at in (starts, crossings, ends))
+    within = (before >= 0) * (below_crossing - below_start) + (after >= 0) * (below_end - below_crossing)
+    return within.sum(axis=0) + (spare[0] >= 0) * below_start[0] + (spare[-1] >= 0) * (1 - below_end[-1])

@@ -24,6 +24,7 @@ from citywind.outputs.variables import units_of
 from citywind.results.lookup import has_buildings
 from citywind.results.reader import cells_of, is_outdated, keeps_numbered_ids
 from citywind.results.results import Results, open_results
+from citywind.results.same_spots import figures_at
 from citywind.settings.compare import CompareOptions
 from citywind.settings.model import about, checked
 from citywind.settings.run import Settings
@@ -75,11 +76,30 @@ def _earlier_rows(old: np.ndarray, new: np.ndarray) -> np.ndarray:
     return pairs.set_index("new")["old"].reindex(range(len(new)), fill_value=-1).to_numpy()
 
 
+def _with_spots(results: Results) -> pd.DataFrame:
+    """The buildings that have an outline, with the x and y of their turbines."""
+    sites = results.turbines
+    spots = pd.DataFrame({"rank": sites["rank"], "x": sites.geometry.x, "y": sites.geometry.y})
+    buildings = pd.DataFrame(results.buildings[results.buildings["area"] > 0]).drop(columns=["x", "y"], errors="ignore")
+    return buildings.merge(spots, on="rank", how="left")
+
+
+def _move_back(new: pd.DataFrame, old: pd.DataFrame, after: Results) -> None:
+    """Gives the buildings whose turbines have moved the figures at their old spots. The frames' rows match."""
+    has_moved = np.hypot(new["x"] - old["x"], new["y"] - old["y"]) > 0.01
+    has_moved &= shapely.intersects_xy(new["geometry"].to_numpy(), old["x"], old["y"])
+    spots = old.loc[has_moved, ["x", "y"]].assign(mast_height=new["mast_height"])
+    for figures in figures_at(after, spots) if len(spots) else []:
+        for name in _COMPARED:
+            new.loc[figures.index, name] = figures[name].astype(new[name].dtype)
+
+
 def _building_changes(before: Results, after: Results) -> pd.DataFrame:
-    old, new = (
-        pd.DataFrame(run.buildings[run.buildings["area"] > 0]).reset_index(drop=True) for run in (before, after)
-    )
+    old = _with_spots(before)
+    new = _with_spots(after)
     matches = _earlier_rows(old["geometry"].to_numpy(), new["geometry"].to_numpy())
+    if not is_outdated(after):  # whose stored figures no model here can reproduce
+        _move_back(new, old.reindex(matches).set_index(new.index), after)
     gone = np.setdiff1d(np.arange(len(old)), matches)
     keeps_type = old["id"].dtype.kind == new["id"].dtype.kind and all(map(keeps_numbered_ids, (before, after)))
     kinds = {} if keeps_type else {"id": "string"}
@@ -186,7 +206,8 @@ def compare(before: str | Path | Results, after: str | Path | Results, **setting
             tables[name] = buildings.loc[energy_change.nlargest(_MOST_LISTED).index, listed].reset_index(drop=True)
         notes.append(
             "Energies are for a turbine on every roof, in a year before losses. The energy lost and gained is "
-            "that of the buildings in both runs. So beside a planned building, it is its neighbours'."
+            "that of the buildings in both runs, each at the first run's spot. So beside a planned building, it is "
+            "its neighbours'."
         )
     units = units_of([*values, *(f"{name}_change" for name in _COMPARED)]) | {
         "largest_loss": "m/s",

@@ -151,7 +151,9 @@ def _draw_one_roof(
     curves = [read_turbine(name, Notes()) for name in options.turbine or ()] or [own_turbine(results)]
     ax = ax or new_axes(_OF_ONE_ROOF[what], projection="polar" if what == "hub_rose" else None)
     shown = None if sector is None else _sector_index(results, sector)
-    ROOF_FIGURES[what](VIEWS[what](Study(results, place, options.height or place.usual_height, curves, shown)), ax)
+    ROOF_FIGURES[what](
+        VIEWS[what](Study(results, place, place.hub_height(options.height, options.mast), curves, shown)), ax
+    )
     return ax
 
 

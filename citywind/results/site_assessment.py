@@ -8,8 +8,8 @@ from typing import Any, NamedTuple
 
 import pandas as pd
 
-from citywind.assessment.columns import Shown, shown_in
-from citywind.assessment.verdicts import Verdict
+from citywind.assessment.columns import Shown, cautions_of, shown_in
+from citywind.assessment.verdicts import Reason, Verdict
 from citywind.errors import InputError
 from citywind.inputs.conditions import note_money
 from citywind.inputs.sites import Wanted, read_sites
@@ -18,10 +18,11 @@ from citywind.messages import Message, Setting, counted
 from citywind.notices.codes import Code
 from citywind.notices.notes import Notes
 from citywind.outputs import layout
-from citywind.outputs.findings import Findings, publish
+from citywind.outputs.findings import Brief, Findings, publish
 from citywind.outputs.folder import atomic_write, check_writable
+from citywind.outputs.shortlist import CAUTION
 from citywind.outputs.variables import units_of
-from citywind.outputs.words import VERDICT_WORDS
+from citywind.outputs.words import VERDICT_WORDS, from_words
 from citywind.physics.energy import PowerCurve
 from citywind.results.lookup import building_by_id, has_buildings
 from citywind.results.reader import cells_of, current_file, note_outdated
@@ -46,13 +47,21 @@ class _Assessed(NamedTuple):
     advice: list[str]
     notes: Notes
 
+    @property
+    def reason(self) -> Reason:
+        return from_words("verdict_reason", self.findings["verdict_reason"])
+
 
 def _terms(results: Results, options: SiteOptions, notes: Notes) -> tuple[list[PowerCurve], Settings]:
     """The turbines, and the run's settings with those that were given here in their place."""
     of_the_run = own_turbine(results)
     curves = [read_turbine(name, notes) for name in options.turbine or ()] or [of_the_run]
     curves[0] = curves[0]._replace(rotor_diameter=options.rotor_diameter or curves[0].rotor_diameter)
-    given = {name: value for name in (*money.NAMES, "viable_speed") if (value := getattr(options, name)) is not None}
+    given = {
+        name: value
+        for name in (*money.NAMES, "viable_speed", "air_density")
+        if (value := getattr(options, name)) is not None
+    }
     if options.import_price:
         given["energy_price"] = options.import_price
     if options.export_price and not options.demand:
@@ -64,6 +73,21 @@ def _terms(results: Results, options: SiteOptions, notes: Notes) -> tuple[list[P
         notes.assume(Code.FIRST_TURBINE_ONLY)
     note_money(settings := results.settings.model_copy(update=given), curves[0], notes)
     return curves, settings
+
+
+def _study(results: Results, place: Place, options: SiteOptions, curves: list[PowerCurve]) -> Study:
+    height = place.hub_height(options.height, options.mast)
+    if options.at is None and height <= place.around.roof_height:
+        raise InputError(
+            Message(
+                "{--height} is above the ground, and {height:g} m is under this roof, at {roof:.1f} m. For a height "
+                "above the roof, give {mast}.",
+                height=height,
+                roof=place.around.roof_height,
+                mast=Setting("mast", f"{height:g}"),
+            )
+        )
+    return Study(results, place, height, curves)
 
 
 def _is_an_id(results: Results, text: str) -> bool:
@@ -105,6 +129,7 @@ def _ranked(assessed: list[_Assessed], unmatched: pd.DataFrame, notes: Notes) ->
         city_rank=table["rank"],
     )
     table = table[list(dict.fromkeys(["rank", "asked_for", *shown_in(Shown.OWN_SITES, table), "city_rank"]))]
+    table[CAUTION] = [cautions_of(site.findings.values) for site in assessed]
     counts = {verdict: int((table["verdict"] == words).sum()) for verdict, words in VERDICT_WORDS.items()}
     verdict = next(verdict for verdict in Verdict if counts[verdict])
     titles = {
@@ -118,7 +143,12 @@ def _ranked(assessed: list[_Assessed], unmatched: pd.DataFrame, notes: Notes) ->
     values = {"verdict": VERDICT_WORDS[verdict], "matched": len(table), "not_matched": len(unmatched)}
     values |= {f"buildings_{each.name.lower()}": count for each, count in counts.items()}
     tables = {"sites": table, "unmatched": unmatched}
-    return Findings(title, values, tables, notes.assumptions, notes.warnings, units_of(table) | UNITS)
+    best = assessed[0].findings
+    lines = [f"The best is {assessed[0].wanted.label}. {best.notes[0]}", *(best.brief.lines[1:] if best.brief else [])]
+    brief = Brief(
+        lines, {"sites": ("rank", "asked_for", *shown_in(Shown.SCREEN), CAUTION), "unmatched": tuple(unmatched)}
+    )
+    return Findings(title, values, tables, notes.assumptions, notes.warnings, units_of(table) | UNITS, brief)
 
 
 def _assess_several(results: Results, entries: list[Wanted], options: SiteOptions, notes: Notes) -> Findings:
@@ -131,22 +161,23 @@ def _assess_several(results: Results, entries: list[Wanted], options: SiteOption
     missed = []
 
     def study_of(row: dict[str, Any]) -> Study:
-        place = replace(Place.on(results, row), settings=settings)
-        return Study(results, place, options.height or place.usual_height, curves)
+        return _study(results, replace(Place.on(results, row), settings=settings), options, curves)
 
     for wanted in entries:
         try:
-            row = matched(results, wanted)
+            study = study_of(row := matched(results, wanted))
         except InputError as error:
             missed.append((wanted.label, error.with_flags))
             continue
         site_notes = deepcopy(notes)
-        assessed.append(_Assessed(wanted, row, *assess(study_of(row), options, site_notes), site_notes))
+        assessed.append(_Assessed(wanted, row, *assess(study, options, site_notes), site_notes))
     if not assessed:
         raise InputError(
             f"No site could be matched to a building. {': '.join(missed[0]) if missed else 'None was given.'}"
         )
-    assessed.sort(key=lambda site: (-site.findings["net_energy"], -site.findings["wind_speed"]))
+    assessed.sort(
+        key=lambda site: (not site.reason.can_stand, -site.findings["net_energy"], -site.findings["wind_speed"])
+    )
     if beyond := [site.wanted.label for site in assessed if is_beyond(site.wanted, site.row)]:
         notes.warn(Code.SPOT_OUTSIDE_OUTLINE, labels=beyond)
     for notice in assessed[0].notes.notices:
@@ -183,6 +214,8 @@ def assess_site(results: str | Path | Results, **settings: Any) -> Findings:
     []
     """
     options = checked(SiteOptions, settings)
+    if options.height and options.mast:
+        raise InputError(Message("{--height} and {--mast} each set the hub's height. Keep one."))
     results = open_results(results)
     notes = Notes()
     if options.out:
@@ -193,11 +226,11 @@ def assess_site(results: str | Path | Results, **settings: Any) -> Findings:
     curves, terms = _terms(results, options, notes)
     building = None if options.building is None else str(options.building)
     place = replace(Place.find(results, building, options.at, options.lonlat), settings=terms)
-    study = Study(results, place, options.height or place.usual_height, curves)
+    study = _study(results, place, options, curves)
     findings, advice = assess(study, options, notes)
     if options.out:
         with atomic_write(Path(options.out), "site") as draft:
             draw_sheet(draft.path("sheet.html"), study, findings, advice)
             publish(findings, draft)
-        findings.notes.append(f"Open {draft.out / 'sheet.html'} in a browser. It prints on one page of A4.")
+        findings.say_last(f"Open {draft.out / 'sheet.html'} in a browser. It prints on one page of A4.")
     return findings

@@ -8,5 +8,6 @@ LIFETIME = "The number of years that the turbine runs."
 DISCOUNT_RATE = "The yearly discount rate without inflation, in percent."
 CARBON = "The kg of CO2 that each kWh saves."
 ROTOR = "The diameter of the rotor in m, for a power curve that does not give it."
+AIR = "The density of the air in kg/m³. By default it follows the altitude of the terrain."
 
 NAMES = ("turbine_cost", "energy_price", "losses", "upkeep", "lifetime", "discount_rate", "carbon_factor")

@@ -214,6 +214,7 @@ class Settings(WindOptions):
         10, "Turbine", "The turbine's response time, in s.", ge=1, le=600, stages=Stored.NOTHING
     )
     rotor_diameter: float | None = option(None, "Turbine", money.ROTOR, gt=0, le=300, stages=Stored.NOTHING)
+    air_density: float | None = option(None, "Turbine", money.AIR, ge=0.5, le=1.6, stages=Stored.NOTHING)
 
     turbine_cost: float | None = option(None, "Money", money.COST, gt=0, stages=Stored.NOTHING)
     energy_price: float | None = option(None, "Money", money.PRICE, gt=0, stages=Stored.NOTHING)
@@ -348,6 +349,11 @@ class Settings(WindOptions):
 def has_lidar(settings: Settings) -> bool:
     """Whether heights are measured, and not extruded from footprints."""
     return bool(settings.dsm or settings.heights or settings.points)
+
+
+def has_prices(settings: Settings) -> bool:
+    """Whether the verdict goes by the money."""
+    return bool(settings.turbine_cost and settings.energy_price)
 
 
 def counted_speeds(settings: Settings) -> list[float]:

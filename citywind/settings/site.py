@@ -44,6 +44,9 @@ class SiteOptions(Options):
         gt=0,
         le=1000,
     )
+    mast: float | None = option(
+        None, "Site", "The hub's height above the roof in m, in place of --height.", gt=0, le=300
+    )
     viable_speed: float | None = option(
         None,
         "Site",
@@ -59,6 +62,7 @@ class SiteOptions(Options):
         max_length=6,
     )
     rotor_diameter: float | None = option(None, "Site", money.ROTOR, gt=0, le=300)
+    air_density: float | None = option(None, "Site", money.AIR, ge=0.5, le=1.6)
 
     out: Source = option(
         None, "Output", "A folder for the tables, and for a one-page sheet of each building.", path=True

@@ -18,7 +18,7 @@ SHAPE_COLUMNS = ["points", "ends_ring", *MEASURED_COLUMNS]
 
 def is_label(name: str) -> bool:
     """Whether a column is the identifier, the name, the address or one that the user keeps."""
-    return name not in (*SHAPE_COLUMNS, "toid", "geometry")
+    return name not in (*SHAPE_COLUMNS, "toid", "geometry", "is_planned")
 
 
 def _identifiers(ids: pd.Series) -> pa.Array:
@@ -46,6 +46,7 @@ def as_rows(features: Features, first_key: int) -> pa.Table:
             if features.toids is None
             else pa.array(features.toids).cast(pa.string()),
             "geometry": features.outlines,
+            "is_planned": np.full(count, features.is_planned),
             "id": _identifiers(features.ids),
             **dict(zip(labels.column_names, labels.columns, strict=True)),
         }

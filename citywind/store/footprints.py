@@ -153,7 +153,7 @@ class Footprints:
     def buildings(self, entries: np.ndarray) -> pa.Table:
         """The rows of the buildings in some entries of the index, with outlines and labels."""
         parts = list(self._batches(entries, None)) or [no_rows()]
-        selected = [parts[0].schema.field(name) for name in (*MEASURED_COLUMNS, "geometry")]
+        selected = [parts[0].schema.field(name) for name in (*MEASURED_COLUMNS, "geometry", "is_planned")]
         rows = pa.concat_tables(conformed(part, pa.schema([*selected, *self.labels])) for part in parts)
         return self._once(rows, np.flatnonzero(~rows["is_woodland"].to_numpy()))
 

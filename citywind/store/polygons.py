@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, fields
 from pathlib import Path
-from typing import Self
+from typing import NamedTuple, Self
 
 import numpy as np
 import shapely
@@ -61,6 +61,28 @@ def rasterize(target: np.ndarray, spans: np.ndarray, values: np.ndarray) -> None
             target[spans[span, 1], col] = values[spans[span, 0]]
 
 
+class Outlines(NamedTuple):
+    """The rings of some polygons, for compiled loops. `ranges` has where each polygon's points start and stop."""
+
+    points: np.ndarray
+    ends_ring: np.ndarray
+    ranges: np.ndarray
+
+
+@loop
+def distance_to_outline(outlines: Outlines, polygon: int, x: float, y: float) -> float:
+    """From a point to the nearest edge of one polygon, whichever side of it the point is on."""
+    points = outlines.points
+    nearest = np.inf
+    for point in range(outlines.ranges[polygon, 0], outlines.ranges[polygon, 1] - 1):
+        if not outlines.ends_ring[point]:
+            east, north = x - points[point, 0], y - points[point, 1]
+            run, rise = points[point + 1, 0] - points[point, 0], points[point + 1, 1] - points[point, 1]
+            along = min(max((east * run + north * rise) / max(run * run + rise * rise, 1e-12), 0.0), 1.0)
+            nearest = min(nearest, (east - along * run) ** 2 + (north - along * rise) ** 2)
+    return np.sqrt(nearest)
+
+
 @dataclass(frozen=True)
 class Polygons:
     points: np.ndarray  # x and y of every ring's corners
@@ -115,6 +137,11 @@ class Polygons:
         """Maps the arrays that `save` wrote."""
         return cls(*(np.asarray(map_array(folder / f"{field.name}.npy", "c")) for field in fields(cls)))
 
+    def outlines(self, chosen: np.ndarray) -> Outlines:
+        """Those of the chosen polygons, in that order."""
+        ranges = np.column_stack([np.where(chosen > 0, self.stops[chosen - 1], 0), self.stops[chosen]])
+        return Outlines(self.points, self.ends_ring, ranges)
+
     def on(self, grid: Grid) -> tuple[np.ndarray, np.ndarray]:
         """The polygons that touch the grid, and their runs of pixel centres as (position among them, row, from, to).
 
@@ -125,6 +152,5 @@ class Polygons:
         if not len(near):
             return near, np.empty((0, 4), np.int32)
         near = near[np.lexsort((-near, -self.areas[near], np.nan_to_num(self.heights[near]), ~self.is_woodland[near]))]
-        ranges = np.column_stack([np.where(near > 0, self.stops[near - 1], 0), self.stops[near]])
         frame = float(grid.west), float(grid.north), float(grid.pixel)
-        return near, _scan(self.points, self.ends_ring, ranges, self.boxes[near], frame, grid.rows, grid.cols)
+        return near, _scan(*self.outlines(near), self.boxes[near], frame, grid.rows, grid.cols)

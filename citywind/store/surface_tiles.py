@@ -120,13 +120,24 @@ class SurfaceTiles:
             window = tile.window(rows.min(), cols.min(), int(np.ptp(rows)) + 1, int(np.ptp(cols)) + 1)
             with Archive(self.path(tile)) as stored:
                 _unpack(stored, tile, window, surface := _blank(window.shape))
-                open_ground = stored["coarse_terrain"][rows // _TERRAIN_STRIDE, cols // _TERRAIN_STRIDE]
+                open_ground = _nearest_known(stored["coarse_terrain"], rows // _TERRAIN_STRIDE, cols // _TERRAIN_STRIDE)
             for target, layer in zip(found, surface, strict=True):
                 target[is_on] = layer[rows - rows.min(), cols - cols.min()]
             found.terrain[is_on] = np.where(
                 found.classes[is_on] >= BUILDING, found.terrain[is_on], np.nan_to_num(open_ground)
             )
         return found
+
+
+def _nearest_known(altitudes: np.ndarray, rows: np.ndarray, cols: np.ndarray) -> np.ndarray:
+    """The altitudes at these places. Where the terrain has no data, the ground goes on level from its edge."""
+    found = altitudes[rows, cols]
+    if np.isfinite(found).all() or np.isnan(altitudes).all():
+        return found
+    from scipy.ndimage import distance_transform_edt
+
+    nearest = distance_transform_edt(np.isnan(altitudes), return_distances=False, return_indices=True)
+    return altitudes[tuple(nearest[:, rows, cols])]
 
 
 def _blank(shape: tuple[int, ...]) -> Surface:

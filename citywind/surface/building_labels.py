@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from citywind.grid import Grid
-from citywind.store.polygons import Polygons, rasterize
+from citywind.store.polygons import Outlines, Polygons, rasterize
 from citywind.store.surface_tiles import Surface
 
 
@@ -20,6 +20,7 @@ class BuildingLabels(NamedTuple):
     centres: np.ndarray  # of each polygon's box, as (row, col) in half pixels
     areas: np.ndarray
     covers_a_pixel: np.ndarray
+    outlines: Outlines
 
 
 def label_buildings(tile: Grid, window: Grid, surface: Surface, polygons: Polygons) -> BuildingLabels:
@@ -41,4 +42,5 @@ def label_buildings(tile: Grid, window: Grid, surface: Surface, polygons: Polygo
         centres,
         polygons.areas[near],
         covers_a_pixel,
+        polygons.outlines(near),
     )

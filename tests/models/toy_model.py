@@ -51,4 +51,4 @@ class ToyModel(WindModel):
         sites = find_tops(buildings.labels, buildings.surface, buildings.centres, buildings.inner[0].start, tile.pixel)
         chosen = rows_with_a_site(sites)
         hubs = hubs_on(buildings, sites[chosen], sites["score"][chosen] / STEPS_PER_METRE, siting.masts[chosen])
-        return RoofWind(np.flatnonzero(is_roof), [speeds] * 3, sites, chosen, hubs, ToyWind(city).at(hubs))
+        return RoofWind(np.flatnonzero(is_roof), [speeds] * 3, speeds, sites, chosen, hubs, ToyWind(city).at(hubs))

@@ -87,6 +87,7 @@ class Features:
     toids: pd.Series | None = None  # MasterMap repeats a feature in every chunk that it touches
     is_underground: np.ndarray | None = None
     labels: pa.Table | None = None  # name, address, and any kept columns
+    is_planned: bool = False
 
 
 @dataclass(frozen=True)
@@ -306,4 +307,5 @@ class PolygonSource:
                     values[toid][selected] if toid else None,
                     np.any(marks, axis=0)[selected] if marks else None,
                     labels.table(values, count).filter(selected) if self.role != "woodland" else None,
+                    is_planned=self.role == "planned",
                 )

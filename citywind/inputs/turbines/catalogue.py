@@ -19,6 +19,9 @@ from citywind.physics.energy import PowerCurve
 GENERIC = "generic"
 _SUFFIXES = (*TABLE_SUFFIXES, ".wtg")
 _GENERIC_ROTOR = 2.5  # m
+# SD Wind Energy's leaflet and Bergey's specification give these no cut-out, but their tests ended near 16 m/s.
+_WITHOUT_CUT_OUT = ("SD6", "BergeyExcel15")
+_USUAL_CUT_OUT = 25.0  # m/s, to which IEC 61400-12-1 carries a measured curve
 _LARGEST_SMALL_ROTOR = 200.0  # m² swept: the limit of IEC 61400-2, the standard for small turbines
 
 
@@ -47,7 +50,8 @@ def _number(path: Path, name: str) -> float | None:
 
 
 def _from_archive(path: Path, notes: Notes) -> PowerCurve:
-    curve = read_curve(File(path), notes, _number(path, "cut_out_wind_speed"))
+    never_stops = path.stem.split("_")[0] in _WITHOUT_CUT_OUT
+    curve = read_curve(File(path), notes, _USUAL_CUT_OUT if never_stops else _number(path, "cut_out_wind_speed"))
     if nameplate := re.search(r"_([\d.]+)(k|M)W", curve.name):
         curve = curve._replace(rated_power=float(nameplate[1]) * (1000 if nameplate[2] == "M" else 1))
     return curve._replace(rotor_diameter=_number(path, "rotor_diameter"))

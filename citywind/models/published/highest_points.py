@@ -8,13 +8,41 @@ import numba
 import numpy as np
 
 from citywind.models.sites import (
+    LEVEL,
     LOOK,
+    NEIGHBOURS,
     SITE,
+    STEEPEST,
     is_surrounded,
-    roof_support,
 )
-from citywind.physics.compiled.jit import loop
+from citywind.physics.compiled.jit import inlined, loop
 from citywind.store.surface_tiles import BUILDING, NO_DATA, STEPS_PER_METRE, Surface
+
+
+@inlined
+def _roof_support(
+    labels: np.ndarray, classes: np.ndarray, heights_2cm: np.ndarray, row: int, col: int, reach: int, run: float
+) -> tuple[bool, int]:
+    """Whether the pixel is borne out by its neighbours on the same roof, and the lowest of them.
+
+    It is if it lies on a level line through them, as a ridge does, and not above a drop that is steeper than any roof.
+    Chimneys and leftover branches stand alone, and fail that test.
+    """
+    height = lowest = numba.int64(heights_2cm[row, col])
+    is_on_line = False
+    is_on_cliff = False
+    for line in range(4):
+        distance = run * (1.0 if line < 2 else 1.4142)
+        level = 0
+        for side in (-reach, reach):
+            near = row + side * NEIGHBOURS[line, 0], col + side * NEIGHBOURS[line, 1]
+            if labels[near] == labels[row, col] and classes[near] == BUILDING:
+                drop = height - heights_2cm[near]
+                lowest = min(lowest, height - drop)
+                is_on_cliff |= drop > STEEPEST * distance
+                level += drop <= LEVEL * run
+        is_on_line |= level == 2
+    return is_on_line and not is_on_cliff, lowest
 
 
 @loop
@@ -46,7 +74,7 @@ def _search(
             off_centre = (2 * row + 1 - centres[index, 0]) ** 2 + (2 * col + 1 - centres[index, 1]) ** 2
             if (grade, height, -off_centre) <= best:
                 continue
-            is_supported, lowest = roof_support(labels, classes, heights_2cm, row, col, reach, run)
+            is_supported, lowest = _roof_support(labels, classes, heights_2cm, row, col, reach, run)
             if not is_supported:
                 grade = 1
                 height = lowest

@@ -117,9 +117,8 @@ class PublishedModel(WindModel):
         classes, heights_2cm, _ = (layer[buildings.inner] for layer in buildings.surface)
         pixels = np.flatnonzero(classes == BUILDING)
         rows, cols = np.divmod(pixels, tile.cols)
-        cells, levels, place = _distinct_places(
-            city.profiles.cell_at(tile.x[cols], tile.y[rows]), heights_2cm[rows, cols]
-        )
+        pixel_cells = city.profiles.cell_at(tile.x[cols], tile.y[rows])
+        cells, levels, place = _distinct_places(pixel_cells, heights_2cm[rows, cols])
         heights = levels / STEPS_PER_METRE + siting.roof_mast
         speeds = city.rose.weighted(_speeds(city, cells, heights)).astype(np.float32)
         is_sheltered = siting_rules.is_sheltered(heights, siting.roof_mast, city.profiles.mean_height(cells))
@@ -127,7 +126,11 @@ class PublishedModel(WindModel):
             estimate[place] for estimate in (speeds, *_speed_range(city, cells, heights, speeds, is_sheltered))
         ]
 
+        masts = np.append(siting.roof_mast, siting.masts)[buildings.labels[buildings.inner][rows, cols]]
+        cells, levels, place = _distinct_places(pixel_cells, heights_2cm[rows, cols] + np.rint(masts * STEPS_PER_METRE))
+        at_masts = city.rose.weighted(_speeds(city, cells, levels / STEPS_PER_METRE)).astype(np.float32)[place]
+
         sites = find_tops(buildings.labels, buildings.surface, buildings.centres, buildings.inner[0].start, tile.pixel)
         chosen = rows_with_a_site(sites)
         hubs = hubs_on(buildings, sites[chosen], sites["score"][chosen] / STEPS_PER_METRE, siting.masts[chosen])
-        return RoofWind(pixels, estimates, sites, chosen, hubs, _ByCell(city).at(hubs))
+        return RoofWind(pixels, estimates, at_masts, sites, chosen, hubs, _ByCell(city).at(hubs))

@@ -1,8 +1,8 @@
-"""The place on each roof that yields most in a year, among those where a mast can stand.
+"""The place on each roof that is expected to yield most in a year, among those where a mast can stand.
 
 A mast needs a platform 5 m square, or a ridge or a slope that its neighbours bear out. That takes in a turret, and
-leaves out chimneys, branches and slivers of a taller neighbour. A building with neither takes the best that it has.
-What is no roof at all, by `roof_shapes`, is never taken.
+leaves out chimneys, branches and slivers of a taller neighbour. It also stands 1 m inside the footprint. A building
+with no such place takes the best that it has. What is no roof at all, by `roof_shapes`, is never taken.
 """
 
 import math
@@ -12,25 +12,29 @@ import numpy as np
 
 from citywind.models.roof.roof_shapes import LOW, is_roof, lies_in_a_square
 from citywind.models.sites import (
+    LEVEL,
     LOOK,
+    NEIGHBOURS,
     SITE,
+    STEEPEST,
     is_surrounded,
-    roof_support,
 )
 from citywind.physics.compass import WindRose
 from citywind.physics.compiled.jit import loop
 from citywind.physics.energy_tables import SPEED_STEP
+from citywind.store.polygons import Outlines, distance_to_outline
 from citywind.store.surface_tiles import BUILDING, NO_DATA, STEPS_PER_METRE, Surface
 from citywind.surface.building_labels import BuildingLabels
 
 _PLATFORM = 5.0  # m along each side
 _UNEVENNESS = STEPS_PER_METRE  # of a platform
-_SOUND = 3  # the grade of a place where a mast can stand
+_INSET = 1.0 - 1e-6  # m from the footprint's edge
+_ANY, _AT_THE_EDGE, _UNEVEN, _SOUND = range(1, 5)  # the grades of a place, from worst to best
 _PER_KWH = 1000  # energies are compared as whole numbers, so that a symmetrical roof's ties are broken by place
 
 
 class RoofPixels(NamedTuple):
-    """In reading order. The speeds at their hubs are (pixel, sector)."""
+    """In reading order. The speeds that their hubs are judged by are (pixel, sector)."""
 
     rows: np.ndarray
     cols: np.ndarray
@@ -38,29 +42,64 @@ class RoofPixels(NamedTuple):
     is_spike: np.ndarray  # levelled as noise, though it may be a real chimney
 
 
-@loop
-def _grade(labels: np.ndarray, surface: Surface, row: int, col: int, look: tuple[int, float, int]) -> int:
-    reach, run, side = look
-    is_supported = roof_support(labels, surface.classes, surface.heights_2cm, row, col, reach, run)[0]
-    lowest = float(surface.heights_2cm[row, col]) - _UNEVENNESS
-    if (is_supported and is_surrounded(labels, row, col, reach)) or lies_in_a_square(
-        labels, surface.heights_2cm, row, col, side, lowest
-    ):
-        return _SOUND
-    return 1 + is_supported
+class _Roofs(NamedTuple):
+    """What the compiled search reads of `BuildingLabels`."""
+
+    labels: np.ndarray
+    surface: Surface
+    centres: np.ndarray
+    outlines: Outlines
+    west: float
+    north: float
+    pixel: float
 
 
 @loop
-def _consider(
-    found: np.ndarray,
-    pixels: RoofPixels,
-    labels: np.ndarray,
-    surface: Surface,
-    centres: np.ndarray,
-    energies: np.ndarray,
-    look: tuple[int, float, int],
-    pixel_size: float,
-) -> None:
+def _slopes_around(roofs: _Roofs, row: int, col: int) -> tuple[float, float]:
+    """How steeply the roof falls from a pixel: in the steepest direction, and both ways along the most level line."""
+    reach = max(round(LOOK / roofs.pixel), 1)
+    heights_2cm = roofs.surface.heights_2cm
+    steepest = 0.0
+    most_level = np.inf
+    for down, right in NEIGHBOURS:
+        run = reach * roofs.pixel * STEPS_PER_METRE * np.hypot(down, right)
+        along_line = 0.0
+        for side in (-reach, reach):
+            near = row + side * down, col + side * right
+            if roofs.labels[near] == roofs.labels[row, col] and roofs.surface.classes[near] == BUILDING:
+                slope = (float(heights_2cm[row, col]) - float(heights_2cm[near])) / run
+                steepest = max(steepest, slope)
+                along_line = max(along_line, slope)
+            else:
+                along_line = np.inf
+        most_level = min(most_level, along_line)
+    return steepest, most_level
+
+
+@loop
+def _grade(roofs: _Roofs, row: int, col: int) -> int:
+    heights_2cm = roofs.surface.heights_2cm
+    steepest, most_level = _slopes_around(roofs, row, col)
+    # A ridge may lie 22.5° off the nearest of the four lines, which then falls 0.41 times as steeply as the roof.
+    is_on_a_ridge = most_level <= max(LEVEL, 0.5 * steepest) and steepest <= STEEPEST
+    side = math.ceil(_PLATFORM / roofs.pixel)
+    lowest = float(heights_2cm[row, col]) - _UNEVENNESS
+    is_sound = is_on_a_ridge or lies_in_a_square(roofs.labels, heights_2cm, row, col, side, lowest)
+    x, y = roofs.west + (col + 0.5) * roofs.pixel, roofs.north - (row + 0.5) * roofs.pixel
+    is_inside = (
+        is_surrounded(roofs.labels, row, col, math.ceil(LOOK / roofs.pixel))
+        or distance_to_outline(roofs.outlines, roofs.labels[row, col] - 1, x, y) >= _INSET
+    )
+    if is_sound:
+        return _SOUND if is_inside else _AT_THE_EDGE
+    return _UNEVEN if is_inside and steepest <= STEEPEST else _ANY
+
+
+@loop
+def _consider(found: np.ndarray, pixels: RoofPixels, roofs: _Roofs, energies: np.ndarray) -> None:
+    labels = roofs.labels
+    surface = roofs.surface
+    centres = roofs.centres
     rows, cols, speeds, is_spike = pixels
     for pixel in range(len(rows)):
         row, col = rows[pixel], cols[pixel]
@@ -78,11 +117,11 @@ def _consider(
         off_centre = (2 * row + 1 - centres[index, 0]) ** 2 + (2 * col + 1 - centres[index, 1]) ** 2
         if (_SOUND, score, -off_centre) <= best:
             continue
-        grade, score = (1, -1) if is_spike[pixel] else (_grade(labels, surface, row, col, look), score)
+        grade, score = (_ANY, -1) if is_spike[pixel] else (_grade(roofs, row, col), score)
         if (grade, score, -off_centre) <= best:
             continue
         is_plain = grade == _SOUND and surface.heights_2cm[row, col] <= LOW * STEPS_PER_METRE
-        if is_plain or is_roof(surface, row, col, pixel_size):
+        if is_plain or is_roof(surface, row, col, roofs.pixel):
             found[index].grade = grade
             found[index].score = score
             found[index].off_centre = off_centre
@@ -117,15 +156,7 @@ class BestSpots:
     def consider(self, pixels: RoofPixels) -> None:
         """Takes each of these pixels that beats its building's best so far."""
         buildings = self.buildings
-        reach = max(round(LOOK / buildings.window.pixel), 1)
-        look = reach, reach * buildings.window.pixel * STEPS_PER_METRE, math.ceil(_PLATFORM / buildings.window.pixel)
-        _consider(
-            self.found,
-            pixels,
-            buildings.labels,
-            buildings.surface,
-            buildings.centres,
-            self.energies,
-            look,
-            float(buildings.window.pixel),
-        )
+        window = buildings.window
+        frame = float(window.west), float(window.north), float(window.pixel)
+        roofs = _Roofs(buildings.labels, buildings.surface, buildings.centres, buildings.outlines, *frame)
+        _consider(self.found, pixels, roofs, self.energies)

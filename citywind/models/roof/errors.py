@@ -10,6 +10,7 @@ from citywind.physics.uncertainty import EXTRUSION_FACTOR, P90, roof_error
 
 # Our assumption: a height from a global grid is off by 40%, and near the roofs the wind goes with its square root.
 _ESTIMATED_HEIGHT_ERROR = 0.2
+WAKE_DOUBT = 1.0  # m by which the top of a wake may lie higher or lower than the model has it
 
 
 def shared_error(city: City) -> float:
@@ -26,6 +27,11 @@ def own_error(city: City, unsheltered: np.ndarray, speed_ratios: np.ndarray, mas
         return error
     of_heights = _ESTIMATED_HEIGHT_ERROR * math.sqrt(city.options.estimated_heights / 100)
     return np.hypot(EXTRUSION_FACTOR * error, of_heights * city.rose.weighted(unsheltered * speed_ratios))
+
+
+def widened(errors: np.ndarray, falls: np.ndarray) -> np.ndarray:
+    """Standard errors that are large enough for the range to hold these falls, which lie a short step from each hub."""
+    return np.maximum(errors, falls / P90)
 
 
 def speed_range(city: City, speeds: np.ndarray, own_errors: np.ndarray) -> tuple[np.ndarray, np.ndarray]:

@@ -15,7 +15,7 @@ from citywind.models.roof.boundary_layer.building import boundary_layer_of
 from citywind.models.roof.boundary_layer.stored import GUSTS, SPEED
 from citywind.models.roof.constants import FITTED
 from citywind.models.roof.data_edge import MIRROR_DEPTH, is_guessed, with_city_beyond
-from citywind.models.roof.errors import own_error, speed_range
+from citywind.models.roof.errors import WAKE_DOUBT, own_error, speed_range, widened
 from citywind.models.roof.hills import hills_at_nodes
 from citywind.models.roof.intensity import point_intensity
 from citywind.models.roof.shelter import Obstacles, Points, shelter_window
@@ -23,8 +23,15 @@ from citywind.physics.arrays import level_of
 from citywind.physics.boundary_layer import CENTRES, layer_of
 from citywind.physics.compiled.interpolation import bilinear, trilinear
 from citywind.physics.hills import HILL_LEVELS
+from citywind.physics.rotor import STRIP_OFFSETS, rotor_equivalent_speed
 from citywind.physics.wakes import Shelter, between_the_wakes, source_height
-from citywind.store.surface_tiles import Surface
+from citywind.store.surface_tiles import BUILDING, STEPS_PER_METRE, Surface
+
+_ASIDE = 2.0  # m by which a wake's side may lie elsewhere than the model has it
+
+
+def _cubed(values: np.ndarray) -> np.ndarray:
+    return values * values * values
 
 
 class _Table(NamedTuple):
@@ -121,23 +128,61 @@ class RoofScaleWind(LocalWind):
             return self.regional.at(self.city.cells, x, y)
         return self.regional.values[0, :1]
 
-    def on_level_ground(self, points: Points) -> np.ndarray:
-        """The speed divided by the regional wind, as (height, point, sector). No climate changes it."""
-        ratios, enclosures = self._obstacles.shelter(points, fields=2)
-        for layer, heights in enumerate(points.heights.astype(np.float32)):
-            ratios[layer] *= self._unsheltered(points.x, points.y, heights, enclosures[layer])
+    def on_level_ground(self, points: Points, spread: float) -> np.ndarray:
+        """Speeds divided by the regional wind, as (3, point, sector). No climate changes them.
+
+        The first two are at the points' two heights. The third has the mean power at the second height, if the wakes
+        may lie higher or lower than the model has them, with a standard deviation of `spread` m.
+        """
+        hubs = points.heights[1]
+        shifted = np.maximum(hubs + np.sqrt(2) * spread * np.array([[-1], [1]]), points.roofs)
+        ratios, enclosures = self._obstacles.shelter(points._replace(heights=np.vstack([points.heights, shifted])), 2)
+        ratios[2] = np.cbrt((2 * _cubed(ratios[1]) + _cubed(ratios[2]) + _cubed(ratios[3])) / 4)
+        heights = points.heights.astype(np.float32)
+        ratios[0] *= self._unsheltered(points.x, points.y, heights[0], enclosures[0])
+        ratios[1:3] *= self._unsheltered(points.x, points.y, heights[1], enclosures[1])
+        return ratios[:3]
+
+    def regional_at(self, x: np.ndarray, y: np.ndarray, heights: np.ndarray) -> np.ndarray:
+        """The regional wind in m/s times the effect of the hills. It broadcasts to (point, sector)."""
+        return self._regional_at(x, y) * self._hill_factors(x, y, heights.astype(np.float32))
+
+    def _speeds_above(self, hubs: Hubs, rises: np.ndarray) -> np.ndarray:
+        """The speeds at these heights in m above the hubs, as (rise, hub, sector)."""
+        heights = np.maximum(hubs.heights + rises[:, None], np.maximum(hubs.roofs, 0.01)).astype(np.float32)
+        ratios, enclosures = self._obstacles.shelter(Points(*hubs[:4], heights), fields=2)
+        for ratio, enclosure, height in zip(ratios, enclosures, heights, strict=True):
+            ratio *= self._unsheltered(hubs.x, hubs.y, height, enclosure) * self.regional_at(hubs.x, hubs.y, height)
         return ratios
 
-    def speeds(self, points: Points, on_level_ground: np.ndarray) -> list[np.ndarray]:
-        """For each height, the speed in m/s as (point, sector)."""
-        regional = self._regional_at(points.x, points.y)
-        heights = points.heights.astype(np.float32)
-        return [
-            share * regional * self._hill_factors(points.x, points.y, height)
-            for share, height in zip(on_level_ground, heights, strict=True)
-        ]
+    def _greatest_fall(self, hubs: Hubs, speeds: np.ndarray, shelter: np.ndarray) -> np.ndarray:
+        """The most by which each hub's mean speed falls a short step aside. `shelter` is the hubs' speed ratios."""
+        fall = np.zeros(len(hubs.x))
+        for east, north in (_ASIDE, 0), (-_ASIDE, 0), (0, _ASIDE), (0, -_ASIDE):
+            x, y = hubs.x + east, hubs.y + north
+            pixels = self.window.index(x, y)
+            roofs = self.surface.heights_2cm[pixels] * (self.surface.classes[pixels] == BUILDING) / STEPS_PER_METRE
+            ratios = self._obstacles.shelter(Points(x, y, hubs.grounds, roofs, hubs.heights[None]), fields=2)[0, 0]
+            lost = self.city.rose.weighted(speeds * (1 - ratios / np.maximum(shelter, 1e-6)))
+            fall = np.maximum(fall, np.where(roofs <= hubs.heights, lost, 0))
+        return fall
+
+    def at_turbines(self, hubs: Hubs, rotor_diameter: float | None) -> HubWind:
+        wind, shelter = self._wind_and_shelter(hubs, None)
+        weighted = self.city.rose.weighted
+        mean = weighted(wind.speeds)
+        lower, *strips = self._speeds_above(hubs, np.append(-WAKE_DOUBT, STRIP_OFFSETS * (rotor_diameter or 0)))
+        fall = np.maximum(mean - weighted(lower), self._greatest_fall(hubs, wind.speeds, shelter))
+        error = widened(wind.own_error, fall)
+        low, high = speed_range(self.city, mean, error)
+        rotor_speeds = rotor_equivalent_speed(np.array(strips))
+        columns = wind.columns | {"roof_error": error, "rotor_wind_speed": weighted(rotor_speeds)}
+        return HubWind(wind.speeds, wind.intensities, low, high, error, columns, rotor_speeds)
 
     def at(self, hubs: Hubs, roughness: str | None = None, turbulence: str | None = None) -> HubWind:
+        return self._wind_and_shelter(hubs, turbulence)[0]
+
+    def _wind_and_shelter(self, hubs: Hubs, turbulence: str | None) -> tuple[HubWind, np.ndarray]:
         city = self.city
         x = hubs.x
         y = hubs.y
@@ -161,4 +206,4 @@ class RoofScaleWind(LocalWind):
             "steep_terrain": self.hills.steep[self.hills.grid.index(x, y)] if self.hills else np.zeros(len(x), bool),
             "surroundings_guessed": is_guessed(self.window, self.surface, x, y),
         }
-        return HubWind(speeds, intensities, *speed_range(city, weighted(speeds), error), error, columns)
+        return HubWind(speeds, intensities, *speed_range(city, weighted(speeds), error), error, columns), ratios

@@ -37,8 +37,9 @@ class RoofModel(WindModel):
         "and for the model's own error in simulated districts."
     )
     resolves_buildings = True
+    has_real_air = True
     uses_roughness = False
-    since_format = 3
+    since_format = 4
 
     @property
     def shared_error(self) -> float:

@@ -10,19 +10,21 @@ from citywind.disk import replacing
 from citywind.models.roof.shelter import Points
 
 _STEPS = 2**14  # in a share of 1
+_LAYERS = 3  # of `RoofScaleWind.on_level_ground`
 
 
 @contextmanager
 def cached_shares(
     path: Path, compute: Callable[[Points], np.ndarray], pixels: int, sectors: int
 ) -> Iterator[Callable[[Points], np.ndarray]]:
-    """Stands in for `compute`, for all a tile's roof pixels in order, at two heights. Its shares are rounded alike."""
+    """Stands in for `compute`, for all a tile's roof pixels in order. Its shares are rounded alike."""
     per_step = np.float32(1 / _STEPS)
-    if path.is_file() and path.stat().st_size == 2 * pixels * sectors * np.uint16().nbytes:
+    if path.is_file() and path.stat().st_size == _LAYERS * pixels * sectors * np.uint16().nbytes:
         with path.open("rb") as stored:
             yield (
                 lambda points: (
-                    per_step * np.fromfile(stored, np.uint16, points.heights.size * sectors).reshape(2, -1, sectors)
+                    per_step
+                    * np.fromfile(stored, np.uint16, _LAYERS * len(points.x) * sectors).reshape(_LAYERS, -1, sectors)
                 )
             )
         return

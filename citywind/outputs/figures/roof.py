@@ -49,11 +49,10 @@ class Section(NamedTuple):
 
 
 class MastEnergies(NamedTuple):
-    """kWh a year against the mast's height in m."""
+    """By turbine, the masts in m that it clears, and its kWh a year after losses on each."""
 
-    masts: np.ndarray
-    by_turbine: dict[str, np.ndarray]
-    chosen: tuple[float, float]
+    by_turbine: dict[str, tuple[np.ndarray, np.ndarray]]
+    chosen: tuple[float, float] | None  # if the turbine can stand
 
 
 def _mark_hub(ax: Axes, x: float, y: float) -> None:
@@ -112,9 +111,9 @@ def _draw_hub_rose(rose: pd.DataFrame | None, ax: Any) -> None:
 
 
 def _draw_mast_energy(view: MastEnergies, ax: Axes) -> None:
-    lines = {name: (view.masts, energies) for name, energies in view.by_turbine.items()}
-    draw_chart(ax, Chart("Energy against mast height", "Mast (m)", "kWh a year", lines))
-    _mark_hub(ax, *view.chosen)
+    draw_chart(ax, Chart("Energy against mast height", "Mast (m)", "kWh a year, after losses", view.by_turbine))
+    if view.chosen:
+        _mark_hub(ax, *view.chosen)
     ax.set_xlim(left=0)
 
 
@@ -127,7 +126,7 @@ def _draw_monthly_energy(by_turbine: list[np.ndarray], ax: Axes) -> None:
     for position, (energies, colour) in enumerate(zip(by_turbine, LINE_COLOURS, strict=False)):
         ax.bar(np.arange(12) - 0.4 + (position + 0.5) * width, energies, width, color=colour)
     ax.set_xticks(range(12), list(_MONTHS))
-    ax.set_ylabel("kWh")
+    ax.set_ylabel("kWh, after losses")
     ax.spines[["top", "right"]].set_visible(False)
 
 

@@ -73,7 +73,7 @@ def building_styles(columns: list[str], shortlist: int) -> dict[str, str]:
     aliases = {name: describe(name).label for name in units_of(columns)}
     return {
         "buildings": styles.building_style(aliases),
-        "turbines": styles.turbine_style(shortlist, aliases),
+        "turbines": styles.turbine_style(shortlist, aliases, columns),
     }
 
 

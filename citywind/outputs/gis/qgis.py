@@ -16,7 +16,7 @@ from citywind.grid import Grid
 from citywind.outputs import layout
 from citywind.outputs.gis.styles import building_style
 from citywind.outputs.templating import render
-from citywind.outputs.variables import GROUPS, describe, map_names
+from citywind.outputs.variables import GROUPS, describe, map_names, on_masts_title
 from citywind.physics.compass import sector_names
 from citywind.settings.run import Settings
 from citywind.version import __version__
@@ -52,10 +52,13 @@ def _raster(folder: Path, path: str, name: str, *, band: int = 1, is_shown: bool
 
 
 def _roof_layers(folder: Path, settings: Settings) -> list[_Layer]:
-    raster = _raster(folder, layout.ROOFS, f"Mean wind {settings.roof_mast:g} m above every roof (m/s)", is_shown=True)
+    rasters = [
+        _raster(folder, layout.ROOFS_ON_MASTS, on_masts_title(settings), is_shown=True),
+        _raster(folder, layout.ROOFS, f"Mean wind {settings.roof_mast:g} m above every roof (m/s)"),
+    ]
     if settings.no_geopackage:
         style = _body(building_style({}))
-        return [_Layer(_VECTOR_TITLES["buildings"], f"./{layout.PARQUET}", "ogr", style, True), raster]
+        return [_Layer(_VECTOR_TITLES["buildings"], f"./{layout.PARQUET}", "ogr", style, True), *rasters]
     with closing(sqlite3.connect(folder / layout.BUILDINGS)) as database:
         styles = dict(database.execute("SELECT f_table_name, styleQML FROM layer_styles"))
     vectors = [
@@ -63,7 +66,7 @@ def _roof_layers(folder: Path, settings: Settings) -> list[_Layer]:
         for table, title in _VECTOR_TITLES.items()
         if table in styles
     ]
-    return [*vectors, raster]
+    return [*vectors, *rasters]
 
 
 def _street_map(settings: Settings) -> _Layer:

@@ -1,9 +1,11 @@
 """Colour scales, and the QGIS styles that show them."""
 
 import math
+from collections.abc import Iterable
 
 import numpy as np
 
+from citywind.assessment.columns import COLUMNS
 from citywind.assessment.verdicts import Verdict
 from citywind.maps.flags import Flag
 from citywind.outputs.templating import render
@@ -64,14 +66,24 @@ def building_style(aliases: dict[str, str]) -> str:
     return render("vector.qml", rules=rules, aliases=aliases, labelled=0)
 
 
-def turbine_style(shortlist: int, aliases: dict[str, str]) -> str:
+def _rank_label(columns: Iterable[str]) -> str:
+    """A QGIS expression for the rank, followed by the site's cautions."""
+    marks = (
+        f"""if("{name}", ' ({COLUMNS[name].caution})', '')"""
+        for name in columns
+        if name in COLUMNS and COLUMNS[name].caution
+    )
+    return " || ".join(['"rank"', *marks])
+
+
+def turbine_style(shortlist: int, aliases: dict[str, str], columns: Iterable[str]) -> str:
     """QML that marks the best sites with their ranks, and close up the others that are worth measuring."""
     others = f""""rank" > {shortlist} AND "verdict" = '{VERDICT_WORDS[Verdict.WORTH_MEASURING]}'"""
     rules = [
         _rule("other roofs worth measuring", others, "#ffffff", 1.4, closer_than=_CLOSE_UP),
         _rule(f"the best {shortlist} roofs, by rank", f'"rank" <= {shortlist}', "#d55e00", 2.6, "#ffffff"),
     ]
-    return render("vector.qml", rules=rules, aliases=aliases, labelled=shortlist)
+    return render("vector.qml", rules=rules, aliases=aliases, labelled=shortlist, label=_rank_label(columns))
 
 
 def area_style() -> str:

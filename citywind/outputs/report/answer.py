@@ -1,17 +1,17 @@
 """A run's answer in plain words, for the terminal, the report and notebooks."""
 
-from typing import Any
-
 from citywind.assessment.verdicts import Reason, Verdict
 from citywind.inputs.turbines.catalogue import readable_name
 from citywind.inputs.wind.masts import MastCorrection
 from citywind.messages import counted
 from citywind.models.table import model_class
-from citywind.outputs.report.money import money_line
-from citywind.outputs.summary import RunSummary
-from citywind.outputs.words import VERDICT_WORDS, from_words, reason_clause
+from citywind.outputs.report.money import money_line, prices_line
+from citywind.outputs.report.site_answer import ODDS, next_step, yield_clause
+from citywind.outputs.shortlist import figure_text
+from citywind.outputs.summary import CountFigures, Decision, RunSummary
+from citywind.outputs.words import VERDICT_WORDS, reason_clause
 from citywind.physics.siting import DESIGN_TURBULENCE
-from citywind.settings.run import Settings
+from citywind.settings.run import has_prices
 
 
 def amount(value: float) -> str:
@@ -31,46 +31,66 @@ def _about_masts(masts: MastCorrection) -> list[str]:
     return [f"{which} the wind by a factor of {masts.factor:.2f}{local}. {before} {after}"]
 
 
-def _step_after_no(reason: Reason, otherwise: str) -> str:
-    return "Try a taller mast, or a smaller turbine." if reason is Reason.NO_CLEARANCE else otherwise
+def _city_verdict(figures: Decision, viable_speed: float) -> str:
+    total = counted(sum(figures.buildings_by_verdict.values()), "roof")
+    reason = reason_clause(figures.verdict_reason, viable_speed)
+    if figures.verdict is Verdict.NO:
+        return f"No roof here is worth a turbine: {reason}."
+    count = figures.buildings_by_verdict[figures.verdict_reason.verdict]
+    return f"{VERDICT_WORDS[figures.verdict_reason.verdict].capitalize()}: on {count:,} of {total}, {reason}."
+
+
+def _about_the_best(figures: Decision, lifetime: int) -> list[str]:
+    best = figures.best_roof
+    reason = figures.verdict_reason
+    labels = figures.best_building or {}
+    name = labels.get("name") or labels.get("address") or (f"building {labels['id']}" if "id" in labels else "")
+    name += f" ({labels['cautions']})" if labels.get("cautions") else ""
+    which = f"The best is {name}. It" if name else "The best roof"
+    chance = ODDS.get(reason, "")
+    what = "of paying" if chance == "chance_pays" else "of that wind"
+    odds = f"Its chance {what} is {figure_text(chance, best[chance])}." if chance in best else ""
+    left_out = ("cost_of_energy", *("break_even_cost", "break_even_kwh") * (reason is Reason.PAYS))
+    money = money_line({name: value for name, value in best.items() if name not in left_out}, lifetime)
+    return [f"{which} has {yield_clause(best, reason)}.", f"{odds} {money}".strip()]
+
+
+def _about_the_totals(figures: Decision, counts: CountFigures, is_priced: bool) -> str:
+    """Those of the sites that are worth measuring. With prices, these are the sites that pay."""
+    count = figures.buildings_by_verdict[Verdict.WORTH_MEASURING]
+    if not count:
+        return "No site is expected to pay." if is_priced else ""
+    energy = figures.paying_net_energy_mwh if is_priced else figures.viable_net_energy_mwh
+    carbon = figures.paying_co2_saved_tonnes if is_priced else counts.viable_co2_saved_tonnes
+    if energy is None or (count == 1 and carbon is None):
+        return ""
+    which = f"The {count:,} sites" if count > 1 else "The one site"
+    which += f" that {'pay' if count > 1 else 'pays'}" if is_priced else " worth measuring"
+    saved = "" if carbon is None else f", and save up to {amount(carbon)} tonnes of CO2"
+    return f"{which} would give {amount(energy)} MWh a year after losses{saved}."
 
 
 def verdict_lines(summary: RunSummary) -> list[str]:
-    """The city's verdict with its reason, and the next step. There are none for a run without roofs."""
+    """The answer in six lines at most: the verdict, the best site, the totals, the prices and the next step.
+
+    There are none for a run that assessed no roofs.
+    """
     figures = summary.decision
+    settings = summary.settings
     if not figures or not summary.counts:
         return []
-    verdict = figures.verdict
-    total = counted(summary.counts.assessed, "roof")
-    reason = reason_clause(figures.verdict_reason, summary.settings.viable_speed)
-    count = figures.buildings_by_verdict[verdict]
-    if verdict is Verdict.WORTH_MEASURING:
-        return [
-            f"Worth measuring: on {count:,} of {total}, {reason}.",
-            "Next, visit the best roofs, and measure the wind on one of them for a year before you buy a turbine.",
-        ]
-    if verdict is Verdict.MARGINAL:
-        return [
-            f"Marginal: no roof is expected to be worth a turbine. On {count:,} of {total}, {reason}.",
-            "Next, check the regional wind against a second source, or try a taller mast, before you pay to measure.",
-        ]
-    step = _step_after_no(figures.verdict_reason, "Spend nothing more on roof-top wind here, unless the inputs change.")
-    return [f"No roof here is worth a turbine: {reason}.", step]
-
-
-def site_verdict(site: dict[str, Any], settings: Settings) -> list[str]:
-    """One hub's verdict with its reason, then its money, and then the next step."""
-    reason = from_words("verdict_reason", site["verdict_reason"])
-    steps = {
-        Verdict.WORTH_MEASURING: "Next, have the roof's strength checked, and measure the wind there for a year.",
-        Verdict.MARGINAL: "Next, look for a better roof or try a taller mast, before you pay to measure here.",
-    }
-    step = _step_after_no(reason, "Do not put a turbine here.")
-    return [
-        f"{VERDICT_WORDS[reason.verdict].capitalize()}: {reason_clause(reason, settings.viable_speed)}.",
-        money_line(site, settings.lifetime),
-        steps.get(reason.verdict, step),
+    if figures.verdict_reason is Reason.NO_ROOFS:
+        return ["There is no roof here to assess, so there is no verdict.", "Check the boundary and the footprints."]
+    is_priced = has_prices(settings)
+    step = next_step(figures.verdict_reason, figures.remedy, summary.model.turbine.rotor_diameter)
+    lines = [
+        _city_verdict(figures, settings.viable_speed),
+        *(_about_the_best(figures, settings.lifetime) if figures.best_roof else []),
+        _about_the_totals(figures, summary.counts, is_priced),
+        prices_line(settings),
+        step if figures.best_building else "",  # earlier releases tried no other mast
     ]
+    return list(filter(None, lines))
 
 
 def _about_the_wind(summary: RunSummary) -> list[str]:
@@ -93,11 +113,8 @@ def _about_the_odds(summary: RunSummary) -> list[str]:
     figures = summary.decision
     if not figures or not figures.best_roof:
         return []
-    best = figures.best_roof
     speed = f"{summary.settings.viable_speed:g} m/s"
     sentences = [
-        f"The best roof has {best['wind_speed']:.2f} m/s, and gives {best['net_energy']:,.0f} kWh a year after losses. "
-        + money_line(best, summary.settings.lifetime),
         f"{speed} is likely on {counted(figures.likely_roofs, 'roof')} (a chance of 9 in 10 or more), "
         f"and possible on {figures.possible_roofs:,} (1 in 10 or more).",
     ]
@@ -131,25 +148,19 @@ def _about_the_counts(summary: RunSummary) -> list[str]:
         f"By roof area, the number of turbines that fit at that speed is {figures.viable_by_roof_area:,} "
         f"(likely range {span('by_roof_area')}).",
     ]
-    if figures.viable_by_building:
+    if not summary.decision or summary.decision.verdict_reason.can_stand:
         sentences.append(
-            f"One {readable_name(summary.model.turbine.name)} on each viable building would give "
-            f"{amount(figures.viable_energy_mwh)} MWh a year, before losses."
+            f"With one {readable_name(summary.model.turbine.name)} on each, the best {share} of roofs would give "
+            f"{amount(figures.best_share_energy_mwh)} MWh a year before losses, and a random {share} would give "
+            f"{amount(figures.random_share_energy_mwh)}."
         )
-    sentences.append(
-        f"The best {share} of roofs would give {amount(figures.best_share_energy_mwh)} MWh a year, "
-        f"and a random {share} would give {amount(figures.random_share_energy_mwh)}."
-    )
-    if figures.viable_median_payback_years is not None:
-        years = amount(figures.viable_median_payback_years)
-        sentences.append(f"Without losses or upkeep, a typical viable site would pay back in {years} years.")
-    if figures.viable_co2_saved_tonnes is not None:
-        sentences.append(f"The viable sites would save {amount(figures.viable_co2_saved_tonnes)} tonnes of CO2 a year.")
     return sentences
 
 
 def details(summary: RunSummary) -> list[str]:
-    """The figures behind the verdict, in sentences."""
+    """The figures behind the verdict, in sentences. With prices, the counts by wind would be a second answer."""
+    if summary.decision and has_prices(summary.settings):
+        return _about_the_wind(summary)
     return [*_about_the_odds(summary), *_about_the_counts(summary), *_about_the_wind(summary)]
 
 

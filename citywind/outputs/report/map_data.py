@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from citywind.assessment.columns import Shown, decimals_of, shown_in
+from citywind.assessment.columns import Shown, cautions_of, decimals_of, shown_in
 from citywind.grid import Grid
 from citywind.inputs.crs import LONLAT, reproject
 from citywind.maps.layers import Maps
@@ -112,6 +112,7 @@ def best_roofs(best: pd.DataFrame, cells: Grid) -> dict[str, Any]:
         **{name: texts[:count] for name, texts in labels.items()},
         **{name: figures[name].replace(np.nan, None).tolist() for name in figures},
         "reason": best["verdict_reason"].astype(int).tolist(),
+        "cautions": [cautions_of(site) for site in best[shown_in(Shown.MAP, best)].to_dict("records")],
         "decimals": decimals,
     }
 

@@ -4,7 +4,7 @@ from importlib.resources import files
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from citywind.assessment.columns import COLUMNS, Shown, shown_in
+from citywind.assessment.columns import Shown, shown_in
 from citywind.assessment.verdicts import Reason
 from citywind.grid import Grid
 from citywind.maps.flags import FLAG_MEANINGS
@@ -14,9 +14,11 @@ from citywind.models.table import model_class
 from citywind.outputs.report import map_data
 from citywind.outputs.report.answer import details, verdict_lines
 from citywind.outputs.report.money import MONEY_SENTENCES
-from citywind.outputs.shortlist import readable_rows, shortlist_of
+from citywind.outputs.report.site_answer import ODDS, ODDS_SENTENCE
+from citywind.outputs.shortlist import heading_of, readable_rows, shortlist_of
 from citywind.outputs.summary import RunSummary
 from citywind.outputs.templating import render
+from citywind.outputs.variables import on_masts_title
 from citywind.outputs.words import VERDICT_WORDS, frame_in_words, reason_clause
 from citywind.settings.run import Settings
 from citywind.version import __version__
@@ -46,12 +48,13 @@ def _roof_data(roofs: "Roofs", cells: Grid, limits: tuple[float, float], setting
         "roofs": map_data.best_roofs(roofs.best, cells),
         "pictures": roof_pictures(roofs.grid, roofs.speeds(), roofs.speeds(best_first=True), limits),
         "verdicts": [
-            (VERDICT_WORDS[reason.verdict].capitalize(), reason_clause(reason, settings.viable_speed))
+            (VERDICT_WORDS[reason.verdict].capitalize(), reason_clause(reason, settings.viable_speed), reason.can_stand)
             for reason in Reason
         ],
         "life": counted(settings.lifetime, "year"),
         "money": [sentence._asdict() for sentence in MONEY_SENTENCES],
-        "roof_mast": settings.roof_mast,
+        "roofs_title": on_masts_title(settings),
+        "odds": {"columns": [ODDS.get(reason) for reason in Reason], "sentence": ODDS_SENTENCE},
     }
 
 
@@ -83,7 +86,7 @@ def write_report(
         counted=counted,
         data=data,
         best=best,
-        columns=COLUMNS,
+        heading=heading_of,
         on_paper=shown_in(Shown.PRINT),
         tile_host="/".join(settings.basemap.split("/")[:3]),
         charts=report_charts(summary, roofs.counts if roofs else None),

@@ -10,10 +10,10 @@ from citywind.outputs.figures.chart_data import LINE_COLOURS
 from citywind.outputs.figures.drawing import as_url
 from citywind.outputs.figures.roof import ROOF_FIGURES
 from citywind.outputs.findings import Findings
-from citywind.outputs.report.answer import site_verdict
 from citywind.outputs.shortlist import figure_text
 from citywind.outputs.summary import RunSummary
 from citywind.outputs.templating import render
+from citywind.outputs.words import from_words
 from citywind.physics.siting import DESIGN_TURBULENCE
 from citywind.version import __version__
 
@@ -45,7 +45,8 @@ def write_sheet(path: Path, views: dict[str, Any], findings: Findings, advice: l
         site=findings.values,
         turbines=findings["turbines"].to_dict("records"),
         catalogue=findings["catalogue"].to_dict("records")[1:],
-        lead=site_verdict(findings.values, summary.settings),
+        lead=[findings.title, *(findings.brief.lines[1:] if findings.brief else [])],  # the cards give the yield
+        can_stand=from_words("verdict_reason", findings["verdict_reason"]).can_stand,
         figure=figure_text,
         design_turbulence=DESIGN_TURBULENCE,
         colours=LINE_COLOURS,

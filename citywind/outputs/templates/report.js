@@ -58,7 +58,7 @@ function drawLayer() {
   const { colours, limits } = data.pictures;
   const steps = colours.map((rgb, at) => `rgb(${rgb}) ${(100 * at) / colours.length}% ${(100 * (at + 1)) / colours.length}%`);
   cells.remove();
-  drawLegend(`Mean wind ${data.roof_mast} m above the roof (m/s)`, limits, steps);
+  drawLegend(data.roofs_title, limits, steps);
 }
 
 function showValue({ latlng }) {

@@ -27,6 +27,7 @@ function roofAt(place) {
 }
 
 function figureText(name, value) {
+  if (name.startsWith("chance_")) return value < 0.005 ? "under 1%" : value >= 0.995 ? "over 99%" : `${Math.round(100 * value)}%`;
   const digits = roofs.decimals[name];
   return value.toLocaleString("en", { minimumFractionDigits: digits, maximumFractionDigits: digits });
 }
@@ -43,13 +44,16 @@ function moneyOf(index) {
 function describe(index) {
   const figure = (name) => figureText(name, roofs[name][index]);
   const [longitude, latitude] = toGlobe(roofs.x[index], roofs.y[index]);
-  const [verdict, reason] = data.verdicts[roofs.reason[index]];
+  const [verdict, reason, canStand] = data.verdicts[roofs.reason[index]];
+  const chance = data.odds.columns[roofs.reason[index]];
+  const odds = chance ? data.odds.sentence.replace("{chance}", figure(chance)) : "";
   const lines = [
     ["b", `Rank ${index + 1}: building ${roofs.id[index]}`],
     ["div", titleOf(index)],
-    ["p", `${verdict}: ${reason}.`],
+    ["p", `${verdict}: ${reason}. ${odds}`.trim()],
     ["div", `Wind: ${figure("wind_speed")} m/s (likely ${figure("wind_speed_low")} to ${figure("wind_speed_high")}), at ${figure("hub_height")} m`],
-    ["div", `Energy: ${figure("net_energy")} kWh a year, after losses`],
+    ["div", canStand ? `Energy: ${figure("net_energy")} kWh a year, after losses` : ""],
+    ["div", roofs.cautions[index] && `Caution: ${roofs.cautions[index]}`],
     ["div", moneyOf(index)],
     ["small", `Turbulence ${figure("turbulence_intensity")}% · ${latitude.toFixed(5)}, ${longitude.toFixed(5)}`],
   ];

@@ -28,7 +28,7 @@
     <rules key="labels">
       <rule key="ranks" filter="&quot;rank&quot; &lt;= {{ labelled }}">
         <settings>
-          <text-style fieldName="rank" isExpression="0" fontSize="10" fontWeight="75" namedStyle="Bold" textColor="120,45,0,255" textOpacity="1">
+          <text-style fieldName="{{ label }}" isExpression="1" fontSize="10" fontWeight="75" namedStyle="Bold" textColor="120,45,0,255" textOpacity="1">
             <text-buffer bufferDraw="1" bufferSize="0.9" bufferSizeUnits="MM" bufferColor="255,255,255,255" bufferOpacity="1"/>
           </text-style>
           <placement placement="0" dist="1.5" distUnits="MM" priority="10" overlapHandling="AllowOverlapIfRequired"/>

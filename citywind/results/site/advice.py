@@ -1,7 +1,13 @@
-"""The Met Office's siting rules (Best et al., 2008), applied to one hub."""
+"""Advice on one hub. It comes from the model that gave the figures.
+
+The published model knows no single building, so its advice is the Met Office's siting rules (Best et al., 2008).
+"""
+
+import math
 
 import numpy as np
 
+from citywind.assessment.verdicts import can_stand
 from citywind.physics.compass import POINTS, sector_of
 from citywind.physics.siting import (
     DESIGN_TURBULENCE,
@@ -10,9 +16,15 @@ from citywind.physics.siting import (
     pitched_roof_clearance,
     shortest_mast,
 )
+from citywind.results.site.study import Study
 from citywind.results.site.surroundings import Surroundings
 
 _FAR_WAKE = 30.0  # obstacle heights
+_TALLER = 2.0  # m
+
+
+def _rounded_up(mast: float) -> str:
+    return f"{math.ceil(10 * mast - 1e-6) / 10:.1f}"
 
 
 def _over_the_roof(around: Surroundings, mast: float, rotor: float | None) -> str:
@@ -28,12 +40,12 @@ def _over_the_roof(around: Surroundings, mast: float, rotor: float | None) -> st
         return f"{rule} " + (
             f"The hub clears that, on its {mast:.1f} m mast."
             if mast >= needed
-            else f"Raise the mast to {needed:.1f} m."
+            else f"Raise the mast to {_rounded_up(needed)} m."
         )
     needed = max(needed + rotor / 2, shortest_mast(rotor))
     if mast >= needed:
         return f"{rule} The whole {rotor:g} m rotor clears that, on its {mast:.1f} m mast."
-    return f"{rule} Raise the mast to {needed:.1f} m, so that the whole {rotor:g} m rotor clears it."
+    return f"{rule} Raise the mast to {_rounded_up(needed)} m, so that the whole {rotor:g} m rotor clears it."
 
 
 def turbulence_advice(intensity: float) -> str:
@@ -60,14 +72,32 @@ def _around_the_hub(around: Surroundings, height: float) -> str:
     return f"{found} Keep {3 * tall:.0f} to {WAKE_LENGTH * tall:.0f} m from it, or stand 1 to 1.5 times as high."
 
 
-def siting_advice(around: Surroundings, height: float, mean_height: float, rotor: float | None) -> list[str]:
-    """Sentences about a hub at `height`, among obstacles of `mean_height`, both in m above the ground.
-
-    `rotor` is its diameter in m, if that is known.
-    """
+def _by_the_rules(around: Surroundings, height: float, mean_height: float, rotor: float | None) -> list[str]:
     advice = [_over_the_roof(around, height - around.roof_height, rotor)] if around.building_mask.any() else []
     if height < mean_height:
         advice.append(
             f"The hub is below the {mean_height:.0f} m of its neighbourhood, in weak and erratic wind. Raise it."
         )
     return [*advice, _around_the_hub(around, height)]
+
+
+def _by_the_model(study: Study) -> list[str]:
+    columns = study.hub_wind.columns
+    hills = 100 * columns["hill_factor"][0] - 100
+    advice = [
+        f"The hub gets {columns['shelter_factor'][0]:.0%} of its neighbourhood's wind"
+        + (f", which the hills change by {hills:+.0f}%." if abs(hills) >= 0.5 else ".")
+    ]
+    appraisal = study.place.appraise([study.height, study.height + _TALLER], study.curves[0])
+    here, higher = appraisal.net_energy
+    if here >= 1 and can_stand(appraisal.verdict_reason)[0]:
+        advice.append(f"A mast {_TALLER:g} m taller would change the energy by {higher / here - 1:+.0%}.")
+    return advice
+
+
+def siting_advice(study: Study) -> list[str]:
+    """Sentences about what shelters a hub."""
+    place = study.place
+    if "shelter_factor" in study.hub_wind.columns:
+        return _by_the_model(study)
+    return _by_the_rules(place.around, study.height, place.mean_height, study.curves[0].rotor_diameter)

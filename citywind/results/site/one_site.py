@@ -9,10 +9,11 @@ import pandas as pd
 
 from citywind.assessment.appraisal import Prices
 from citywind.assessment.columns import in_order
-from citywind.assessment.site_wind import wind_columns
+from citywind.assessment.site_wind import has_thinner_air, wind_columns
 from citywind.assessment.verdicts import Status
 from citywind.disk import replacing
 from citywind.errors import InputError
+from citywind.inputs.conditions import note_air
 from citywind.inputs.crs import lonlat
 from citywind.inputs.files import File
 from citywind.inputs.tables.text import read_text
@@ -21,9 +22,9 @@ from citywind.messages import Message
 from citywind.notices.codes import Code, Subject
 from citywind.notices.notes import Notes
 from citywind.outputs.csv_files import write_csv
-from citywind.outputs.findings import Findings
+from citywind.outputs.findings import Brief, Findings
 from citywind.outputs.folder import check_writable
-from citywind.outputs.report.answer import site_verdict
+from citywind.outputs.report.site_answer import site_answer
 from citywind.outputs.variables import units_of
 from citywind.outputs.words import from_words
 from citywind.physics.constants import HOURS_PER_YEAR
@@ -37,7 +38,7 @@ from citywind.results.site.place import Place
 from citywind.results.site.self_use import self_use
 from citywind.results.site.series import monthly_energy
 from citywind.results.site.study import Study, own_turbine
-from citywind.results.site.suiting import turbine_table
+from citywind.results.site.turbine_table import turbine_table
 from citywind.settings.fields import id_text
 from citywind.settings.site import SiteOptions
 
@@ -52,9 +53,21 @@ _ENERGIES = (
     "energy_used_on_site",
     "energy_exported",
 )
-_OF_THE_CATALOGUE = ("name", "rotor_diameter", "rated_power", "net_energy", "break_even_kwh", "suits", "objection")
+_OF_THE_CATALOGUE = (
+    "name",
+    "rotor_diameter",
+    "rated_power",
+    "net_energy",
+    "break_even_kwh",
+    "suits",
+    "objection",
+    "fits",
+)
+_BRIEFLY = ("name", "rotor_diameter", "rated_power", "net_energy", "fits", "objection")
 UNITS = (
-    dict.fromkeys(("height", "clear_above", "mast_for_viable_speed", "rotor_diameter", "rotor_clearance"), "m")
+    dict.fromkeys(
+        ("height", "clear_above", "taller_mast", "mast_for_viable_speed", "rotor_diameter", "rotor_clearance"), "m"
+    )
     | dict.fromkeys(_ENERGIES, "kWh")
     | {"viable_speed": "m/s", "direction": "°", "power": "kW", "rated_power": "kW"}
 )
@@ -121,12 +134,12 @@ def _figures(study: Study, notes: Notes) -> dict[str, Any]:
     if height < roof:
         notes.warn(Code.HUB_UNDER_THE_ROOF, height=height, roof=roof)
     estimates = wind_columns(
-        city,
+        place.model,
         place.hubs([height]),
         study.hub_wind,
         study.curves[0],
         summary_of(study.results).model.gust_curve,
-        place.settings.response_time,
+        place.settings,
     )
     if np.isnan(mast := _mast_to_reach(place, target)):
         notes.warn(Code.NO_MAST_IS_ENOUGH, highest_mast=_HIGHEST_MAST, target=target)
@@ -193,12 +206,11 @@ def _write_series(path: Path, series: pd.DataFrame) -> None:
         write_csv(partial, series, 5)
 
 
-def _with_own_use(hourly: dict[str, float], study: Study) -> dict[str, Any]:
-    """The money and the verdict again, with each kWh at the mean of what is saved and what is earned."""
+def _prices_with_own_use(hourly: dict[str, float], prices: Prices) -> Prices:
+    """Each kWh is then worth the mean of what is saved and what is earned."""
     if "annual_value" not in hourly or not (made := hourly["energy_used_on_site"] + hourly["energy_exported"]):
-        return {}
-    prices = replace(Prices.of(study.place.settings), energy_price=max(hourly["annual_value"], 0) / made)
-    return study.appraisal(study.curves[0], prices)
+        return prices
+    return replace(prices, energy_price=max(hourly["annual_value"], 0) / made)
 
 
 def _add_warnings_of_the_run(study: Study, notes: Notes) -> None:
@@ -226,19 +238,27 @@ def assess(study: Study, options: SiteOptions, notes: Notes) -> tuple[Findings, 
     }
     if study.record:
         tables["months"] = monthly_energy(study.series(curves[0]))
+    prices = Prices.of(place.settings)
     if options.series or options.demand:
         tables["series"], hourly = _hour_by_hour(study, options, notes)
-        values |= _with_own_use(hourly, study) | hourly
-    advice = siting_advice(place.around, study.height, place.mean_height, curves[0].rotor_diameter)
-    advice.append(turbulence_advice(values["turbulence_intensity"]))
+        prices = _prices_with_own_use(hourly, prices)
+        values |= study.appraisal(curves[0], prices)
+        stands = from_words("verdict_reason", values["verdict_reason"]).can_stand
+        values |= hourly | {name: np.nan for name in hourly.keys() & {"annual_value", "payback_years"} if not stands}
+    remedy = study.remedy(prices)
+    values["taller_mast"] = remedy.mast if remedy else np.nan
+    advice = [*siting_advice(study), turbulence_advice(values["turbulence_intensity"])]
+    note_air(place.settings, has_thinner_air(place.model), notes)
     _add_warnings_of_the_run(study, notes)
-    lead = site_verdict(values, place.settings)
+    price = prices.energy_price and float(f"{prices.energy_price:.6g}")
+    title, *lead = site_answer(values, remedy, place.settings.model_copy(update={"energy_price": price}))
     findings = Findings(
-        lead[0], values, tables, lead[1:] + advice + notes.assumptions, notes.warnings, units_of(values) | UNITS
+        title, values, tables, lead + advice + notes.assumptions, notes.warnings, units_of(values) | UNITS
     )
+    findings = replace(findings, brief=Brief(lead, {"turbines": _BRIEFLY}))
     if isinstance(options.series, str):
         _write_series(Path(options.series).expanduser(), tables["series"])
-        findings.notes.append(f"The series is in {options.series}.")
+        findings.say_last(f"The series is in {options.series}.")
     return findings, advice
 
 

@@ -5,15 +5,19 @@ from dataclasses import dataclass, replace
 from typing import Any, Self
 
 import numpy as np
+import shapely
 
-from citywind.assessment.site_wind import mast_height
+from citywind.assessment.appraisal import Appraisal, Mounting, Prices, appraise
+from citywind.assessment.fitting import hold_the_rotor
+from citywind.assessment.site_wind import SiteWind, air_densities, mast_height
+from citywind.assessment.verdicts import Status
 from citywind.errors import InputError
 from citywind.inputs.crs import LONLAT, outside_error, reproject
 from citywind.messages import Message
 from citywind.models.city import City
 from citywind.models.interface import Hubs, HubWind, LocalWind, WindModel
+from citywind.outputs.words import from_words
 from citywind.physics.energy import PowerCurve
-from citywind.physics.energy_tables import hub_energy
 from citywind.results.lookup import building_by_id
 from citywind.results.reader import RunFolder, model_of
 from citywind.results.site.surroundings import Surroundings
@@ -75,9 +79,32 @@ class Place:
         """The mean height of the obstacles in its cell."""
         return float(self.city.profiles.mean_height(self.city.profiles.cell_at(self.x, self.y)))
 
-    def energies(self, heights: Sequence[float] | np.ndarray, curve: PowerCurve) -> np.ndarray:
-        """kWh in a year at each height."""
-        return hub_energy(self.wind_at(heights).speeds, self.city.rose, curve)
+    def hub_height(self, height: float | None, mast: float | None) -> float:
+        """The height above the ground, from whichever of these was given."""
+        return height or (self.around.roof_height + mast if mast else self.usual_height)
+
+    def holds(self, rotor_diameter: float | None) -> bool:
+        """Whether any roof under the point is wide enough for a rotor."""
+        around = self.around
+        if from_words("status", around.building.get("status")) is Status.NO_ROOF:
+            return False
+        if not around.building_mask.any():
+            return True
+        outline = around.building.get("geometry") or shapely.box(0, 0, around.area**0.5, around.area**0.5)
+        return bool(hold_the_rotor(np.array([outline]), rotor_diameter)[0])
+
+    def site_wind(self, heights: Sequence[float] | np.ndarray, curve: PowerCurve) -> tuple[SiteWind, HubWind]:
+        """The wind that a turbine is judged by at each height, and the model's whole answer there."""
+        hubs = self.hubs(heights)
+        wind = self.wind.at_turbines(hubs, curve.rotor_diameter)
+        return SiteWind.of(self.city.rose, wind, air_densities(self.model, hubs, self.settings)), wind
+
+    def appraise(
+        self, heights: Sequence[float] | np.ndarray, curve: PowerCurve, prices: Prices | None = None
+    ) -> Appraisal:
+        """What a turbine gives at each height, at the place's own prices unless others are given."""
+        mounting = Mounting(self.hubs(heights).masts, self.holds(curve.rotor_diameter))
+        return appraise(self.site_wind(heights, curve)[0], curve, mounting, prices or Prices.of(self.settings))
 
     def hubs(self, heights: Sequence[float] | np.ndarray) -> Hubs:
         """A hub at each height."""

@@ -5,6 +5,7 @@ import datetime
 import numpy as np
 import pandas as pd
 
+from citywind.assessment.site_wind import SiteWind
 from citywind.inputs.wind.records import Record
 from citywind.physics.compass import sector_of
 from citywind.physics.energy import PowerCurve
@@ -30,17 +31,19 @@ def _zoned_times(record: Record, zone: str | None) -> pd.DatetimeIndex:
 
 
 def hub_series(
-    record: Record, rose: pd.DataFrame, speeds: np.ndarray, curve: PowerCurve, zone: str | None = None
+    record: Record, rose: pd.DataFrame, wind: SiteWind, curve: PowerCurve, zone: str | None = None
 ) -> pd.DataFrame:
-    """The record at the hub. Each reading is scaled by its sector, so that the means are `speeds`. Power is in kW."""
+    """The record at the hub. Each reading is scaled by its sector, to give the `wind`'s means. Power is in kW."""
     frequency = rose["frequency"].to_numpy()
     regional = rose["regional_wind_speed"].to_numpy()
     mean = np.nanmean(record.speeds)
-    factors = np.append(speeds / (regional / (frequency @ regional)), frequency @ speeds) / mean
-    sectors = np.where(np.isfinite(record.directions), sector_of(np.nan_to_num(record.directions), len(speeds)), -1)
-    at_hub = record.speeds * factors[sectors]
+    sectors = np.where(np.isfinite(record.directions), sector_of(np.nan_to_num(record.directions), len(rose)), -1)
+    at_hub, driving = (
+        record.speeds * np.append(speeds / (regional / (frequency @ regional)), frequency @ speeds)[sectors] / mean
+        for speeds in (wind.speeds[0], wind.driving[0])
+    )
     times = _zoned_times(record, zone)
-    power = np.interp(at_hub, curve.speeds, curve.powers, left=0, right=0)
+    power = np.interp(driving, curve.speeds, curve.powers, left=0, right=0)
     return pd.DataFrame({"time": times, "wind_speed": at_hub, "direction": record.directions, "power": power}, times)
 
 

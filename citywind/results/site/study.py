@@ -7,8 +7,10 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from citywind.assessment.appraisal import Prices, appraise
+from citywind.assessment.appraisal import Prices
+from citywind.assessment.remedies import Remedy, taller_mast
 from citywind.assessment.site_wind import SiteWind
+from citywind.assessment.verdicts import Verdict
 from citywind.inputs.turbines.catalogue import generic_curve
 from citywind.inputs.wind.records import Record
 from citywind.models.interface import HubWind, LocalWind
@@ -58,15 +60,38 @@ class Study:
         return summary_of(self.results).has_directions
 
     @cached_property
+    def _winds(self) -> tuple[SiteWind, HubWind]:
+        return self.place.site_wind([self.height], self.curves[0])
+
+    @property
     def hub_wind(self) -> HubWind:
-        return self.place.wind_at([self.height])
+        return self._winds[1]
+
+    @property
+    def mast(self) -> float:
+        """The hub's height above the roof, or above open ground."""
+        return float(self.place.hubs([self.height]).masts[0])
+
+    @property
+    def delivered(self) -> float:
+        """The share of the energy that is left after losses."""
+        return 1 - self.place.settings.losses / 100
 
     def appraisal(self, curve: PowerCurve, prices: Prices | None = None) -> dict[str, Any]:
         """The energy, the money and the verdict for one turbine at the hub, by the names of the columns."""
-        place = self.place
-        wind = SiteWind.of(place.city.rose, self.hub_wind)
-        appraisal = appraise(wind, curve, place.hubs([self.height]).masts, prices or Prices.of(place.settings))
-        return frame_in_words(pd.DataFrame(appraisal.columns())).to_dict("records")[0]
+        return frame_in_words(pd.DataFrame(self.place.appraise([self.height], curve, prices).columns())).to_dict(
+            "records"
+        )[0]
+
+    def remedy(self, prices: Prices | None = None) -> Remedy | None:
+        """The taller mast that would give the first turbine a better verdict."""
+
+        def verdicts_on(masts: np.ndarray) -> np.ndarray:
+            return self.place.appraise(self.place.around.roof_height + masts, self.curves[0], prices).columns()[
+                "verdict"
+            ]
+
+        return taller_mast(self.mast, Verdict(verdicts_on(np.array([self.mast]))[0]), verdicts_on)
 
     @cached_property
     def rose(self) -> pd.DataFrame:
@@ -79,7 +104,8 @@ class Study:
         return self.results.rose[["sector", "direction", "frequency"]].assign(
             wind_speed=wind.speeds[0],
             turbulence_intensity=wind.intensities[0],
-            annual_energy=rose.frequency * sector_energies(wind.speeds[0], rose.weibull_shape, self.curves[0]),
+            annual_energy=rose.frequency
+            * sector_energies(self._winds[0].driving[0], rose.weibull_shape, self.curves[0]),
             blocked=blocked[0],
             clear_above=np.where(blocked[0], heights[blocked.argmin(axis=0)], np.nan),
         )
@@ -87,7 +113,8 @@ class Study:
     def series(self, curve: PowerCurve, zone: str | None = None) -> pd.DataFrame:
         """The speed, direction and power at each step of the record, with times in `zone`."""
         assert self.record is not None
-        return hub_series(self.record, self.results.rose, self.rose["wind_speed"].to_numpy(), curve, zone)
+        wind = self.place.site_wind([self.height], curve)[0]
+        return hub_series(self.record, self.results.rose, wind, curve, zone)
 
     @cached_property
     def district_wind(self) -> LocalWind:

@@ -5,10 +5,13 @@ from typing import Any
 
 import numpy as np
 
+from citywind.assessment.remedies import TALLEST_MAST
+from citywind.assessment.verdicts import can_stand
 from citywind.inputs.turbines.catalogue import readable_name
 from citywind.models.interface import Hubs
 from citywind.outputs.figures.roof import MastEnergies, RoofMap, Section
 from citywind.physics.compass import upwind_steps
+from citywind.physics.siting import shortest_mast
 from citywind.results.site.series import monthly_energy
 from citywind.results.site.study import Study
 from citywind.store.surface_tiles import BUILDING, STEPS_PER_METRE, TREE, Surface
@@ -79,15 +82,22 @@ def _section(study: Study) -> Section:
 
 
 def _mast_energies(study: Study) -> MastEnergies:
-    roof = study.place.around.roof_height
-    mast = study.height - study.place.around.roof_height
-    masts = np.linspace(1, max(20, 1.5 * mast), 40)
-    by_turbine = {readable_name(curve.name): study.place.energies(roof + masts, curve) for curve in study.curves}
-    return MastEnergies(masts, by_turbine, (mast, study.place.energies([study.height], study.curves[0])[0]))
+    place = study.place
+    lines = {}
+    for curve in study.curves:
+        shortest = shortest_mast(curve.rotor_diameter or 1)
+        masts = np.linspace(shortest, max(TALLEST_MAST, 1.5 * study.mast, 2 * shortest), 40)
+        lines[readable_name(curve.name)] = masts, place.appraise(place.around.roof_height + masts, curve).net_energy
+    chosen = place.appraise([study.height], study.curves[0])
+    return MastEnergies(lines, (study.mast, chosen.net_energy[0]) if can_stand(chosen.verdict_reason)[0] else None)
 
 
 def _monthly_energies(study: Study) -> list[np.ndarray]:
-    return [monthly_energy(study.series(curve))["energy"].to_numpy() for curve in study.curves if study.record]
+    return [
+        study.delivered * monthly_energy(study.series(curve))["energy"].to_numpy()
+        for curve in study.curves
+        if study.record
+    ]
 
 
 VIEWS: dict[str, Callable[[Study], Any]] = {

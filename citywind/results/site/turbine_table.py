@@ -1,4 +1,4 @@
-"""Turbines at one hub: what each would give, and whether it suits the roof."""
+"""Turbines at one hub: what each would give, and whether it fits the roof."""
 
 import math
 from collections.abc import Sequence
@@ -7,21 +7,21 @@ from dataclasses import replace
 import pandas as pd
 
 from citywind.assessment.appraisal import Prices
+from citywind.assessment.verdicts import Reason
 from citywind.inputs.turbines.catalogue import readable_name
+from citywind.outputs.words import from_words
 from citywind.physics.energy import PowerCurve
-from citywind.physics.siting import clears_the_roof, shortest_mast
+from citywind.physics.siting import shortest_mast
 from citywind.results.site.study import Study
 
 
-def _objection(study: Study, rotor: float | None) -> str | None:
-    around = study.place.around
+def _objection(reason: Reason, rotor: float | None) -> str | None:
     if rotor is None:
         return "its rotor's size is not known"
-    if around.building_mask.any() and rotor > math.sqrt(around.roof.sum() * around.grid.pixel**2):
-        return "its rotor is wider than the roof"
-    if not clears_the_roof(study.height - around.roof_height, rotor):
-        return f"it needs a mast of {shortest_mast(rotor):.1f} m"
-    return None
+    return {
+        Reason.TOO_WIDE: "its rotor is wider than the roof",
+        Reason.NO_CLEARANCE: f"it needs a mast of {shortest_mast(rotor):.1f} m",
+    }.get(reason)
 
 
 def turbine_table(study: Study, curves: Sequence[PowerCurve]) -> pd.DataFrame:
@@ -31,7 +31,7 @@ def turbine_table(study: Study, curves: Sequence[PowerCurve]) -> pd.DataFrame:
     rows = []
     for curve in curves:
         appraisal = study.appraisal(curve, prices)
-        objection = _objection(study, curve.rotor_diameter)
+        objection = _objection(from_words("verdict_reason", appraisal["verdict_reason"]), curve.rotor_diameter)
         rows.append(
             {
                 "turbine": curve.name,
@@ -48,6 +48,7 @@ def turbine_table(study: Study, curves: Sequence[PowerCurve]) -> pd.DataFrame:
                 },
                 "suits": objection is None,
                 "objection": objection,
+                "fits": objection is None,  # `suits` is its earlier name
             }
         )
     return pd.DataFrame(rows)

@@ -1,0 +1,63 @@
+"""One site's answer in plain words. The run says the same of its best site."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from citywind.assessment.remedies import TALLEST_MAST, Remedy
+from citywind.assessment.verdicts import Reason, Verdict
+from citywind.outputs.report.money import money_line, prices_line
+from citywind.outputs.shortlist import figure_text
+from citywind.outputs.words import VERDICT_WORDS, from_words, reason_clause
+from citywind.physics.siting import shortest_mast
+from citywind.settings.run import Settings
+
+ODDS = {
+    Reason.WINDY: "chance_viable",
+    Reason.MAYBE_WINDY: "chance_viable",
+    Reason.PAYS: "chance_pays",
+    Reason.MAY_PAY: "chance_pays",
+}
+"""The column that holds the chance behind a reason."""
+ODDS_SENTENCE = "The chance is {chance}."
+
+
+def odds_line(reason: Reason, site: Mapping[str, Any]) -> str:
+    """The chance behind the reason, if it has one."""
+    name = ODDS.get(reason, "")
+    return ODDS_SENTENCE.format(chance=figure_text(name, site[name])) if name in site else ""
+
+
+def yield_clause(site: Mapping[str, Any], reason: Reason) -> str:
+    """The wind at a site, and its energy if the turbine can stand there."""
+    wind = f"{figure_text('wind_speed', site['wind_speed'])} m/s"
+    if "mast_height" in site:
+        wind += f" on a mast of {round(site['mast_height'], 1):g} m"
+    energy = figure_text("net_energy", site["net_energy"])
+    return f"{wind}, and gives {energy} kWh a year after losses" if reason.can_stand else wind
+
+
+def next_step(reason: Reason, remedy: Remedy | None, rotor_diameter: float | None) -> str:
+    """What to do about a site, or what would change its verdict."""
+    if reason.verdict is Verdict.WORTH_MEASURING:
+        return "Next, have its strength checked, and measure the wind there for a year before you buy a turbine."
+    if reason is Reason.TOO_WIDE:
+        return "Try a smaller turbine."
+    needs = f"The rotor needs a mast of {shortest_mast(rotor_diameter or 0):g} m. " * (reason is Reason.NO_CLEARANCE)
+    if remedy is None:
+        return f"{needs}No mast up to {TALLEST_MAST:g} m would give it a better verdict."
+    cost = ", at the same cost" * (reason in (Reason.MAY_PAY, Reason.LOSES))
+    return f"{needs}On a mast of {remedy.mast:g} m it would be {VERDICT_WORDS[remedy.verdict]}{cost}."
+
+
+def site_answer(site: Mapping[str, Any], remedy: Remedy | None, settings: Settings) -> list[str]:
+    """One hub's verdict with its reason, its yield, its money and the next step."""
+    reason = from_words("verdict_reason", site["verdict_reason"])
+    verdict = f"{VERDICT_WORDS[reason.verdict].capitalize()}: {reason_clause(reason, settings.viable_speed)}."
+    lines = [
+        f"{verdict} {odds_line(reason, site)}".strip(),
+        f"The site has {yield_clause(site, reason)}.",
+        money_line(site, settings.lifetime),
+        prices_line(settings),
+        next_step(reason, remedy, site["rotor_diameter"]),
+    ]
+    return list(filter(None, lines))
