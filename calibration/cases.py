@@ -36,6 +36,7 @@ class Case:
     def __init__(self, simulation: Simulation, scale: float, pixel: float) -> None:
         self.simulation = simulation
         self.cell = scale * simulation.pixel
+        self.corrected = simulation.corrected(self.cell)
         self.grid = Grid("", 0, 0, pixel, *(int(side * self.cell / pixel) for side in simulation.buildings.shape))
         lattice = lattice_of(self.grid)
         self.nodes = lattice.window(
@@ -133,7 +134,8 @@ class Sample:
         self.speeds, gusts = case.profiles(marched, x, y).astype(np.float32)
         self.mean, self.gusts = (self._at(profiles, self.heights) for profiles in (self.speeds, gusts))
         place = case.in_cells(rows), case.in_cells(cols), levels
-        self.truth = simulation.speed[place] * case.mean_speeds(marched, slice(None), np.array([simulation.aloft]))
+        self.grounds = np.zeros_like(self.roofs)
+        self.truth = case.corrected[place] * case.mean_speeds(marched, slice(None), np.array([simulation.aloft]))
         # Under a lid the stress falls to 0 at the top, where in the open it would hardly fall at all.
         depth_share = (
             (levels - simulation.buildings[simulation.buildings > 0].mean()).clip(0) if simulation.is_endless else 0
@@ -147,7 +149,7 @@ class Sample:
     def wind(self, constants: wakes.WakeConstants) -> tuple[np.ndarray, wakes.Shelter]:
         """The speed between the wakes, and the shelter."""
         patches = self.patches[0] + sum(np.float32(constants.tree_opacity) * trees for trees in self.patches[1:])
-        shelter = wakes.shelter(patches, 0 * self.roofs, self.roofs, self.heights, constants)
+        shelter = wakes.shelter(patches, self.grounds, self.roofs, self.heights, constants)
         at_source = self._at(self.speeds, wakes.source_height(self.heights, constants))
         return wakes.between_the_wakes(self.mean, at_source, self.heights, shelter.enclosure, constants), shelter
 

@@ -1,15 +1,18 @@
-"""Fit the roof model to the simulations, and write its fitted.json: python calibration/fit.py
+"""Fit the roof model to the simulations, and write its fitted.json: python calibration/fit.py DATA
 
-It reads only the simulations whose role is `fitted`, and no measurement. It takes about a minute.
+It reads only the simulations and the discs whose role is `fitted`, and no measurement. It takes a few minutes.
 """
 
 import json
+import sys
 from collections.abc import Callable
 from functools import partial
 from pathlib import Path
 
 import numpy as np
 from cases import HUB, OPEN_AFTER, STREET, Case, Sample, sample_of
+from disc_points import DiscPoints, DiscSample, disc_samples
+from discs import DISCS
 from layouts import FITTED
 from scipy.optimize import least_squares, nnls
 from stored import Simulation, read_simulations
@@ -18,7 +21,7 @@ from citywind.models.roof import constants
 from citywind.models.roof.constants import Fitted
 from citywind.physics import wakes
 from citywind.physics.boundary_layer import OPEN_FRICTION, MarchConstants
-from citywind.physics.uncertainty import P90, ErrorConstants, roof_error
+from citywind.physics.uncertainty import P90, ErrorConstants, error_of_the_mean, range_around, roof_error
 
 START = Fitted(
     MarchConstants(1.5, 0.1, 1, 3, 3),
@@ -31,6 +34,9 @@ COARSE_WEIGHT = 0.6
 FRICTION_WEIGHT = 0.25  # a tenth too much friction takes about 0.025 of the wind aloft from the roofs
 POINTS = 900  # of each case
 SHARE_OF_HUBS = 0.3  # of a case's weight
+DISC_WEIGHT = 2.0  # of each direction of a disc. They are real districts in their own boundary layer, as users have.
+IN_RANGE = 0.8
+Discs = list[tuple[list[DiscSample], np.ndarray]]
 Samples = list[tuple[Case, Sample, np.ndarray]]
 
 
@@ -91,13 +97,37 @@ def softened(errors: np.ndarray, weights: np.ndarray, width: float) -> np.ndarra
     return np.sign(errors) * np.sqrt(weights * (np.hypot(errors, width) - width))
 
 
-def speed_errors(samples: Samples, trial: wakes.WakeConstants) -> np.ndarray:
+def speed_errors(samples: Samples, discs: Discs, trial: wakes.WakeConstants) -> np.ndarray:
+    weighted = [(sample, weights_of(case, sample, kinds)) for case, sample, kinds in samples]
+    weighted += [(sample, DISC_WEIGHT * np.where(kinds == HUB, 2, 1)) for sectors, kinds in discs for sample in sectors]
     return np.concatenate(
         [
-            softened((sample.speed(trial) - sample.truth) / sample.truth.mean(), weights_of(case, sample, kinds), 0.1)
-            for case, sample, kinds in samples
+            softened((sample.speed(trial) - sample.truth) / sample.truth.mean(), weights, 0.1)
+            for sample, weights in weighted
         ]
     )
+
+
+def fit_correlation(discs: Discs, fitted: Fitted) -> float:
+    """How far one hub's errors go together among the sectors: so far that the range holds its share of the means."""
+    parts = []
+    for sectors, kinds in discs:
+        by_sector = []
+        for sample in sectors:
+            unsheltered, shelter = sample.wind(fitted.wakes)
+            error = roof_error(unsheltered, shelter.speed_ratio, sample.heights - sample.roofs, fitted.errors)
+            by_sector.append(np.array([unsheltered * shelter.speed_ratio, sample.truth, error]) * sample.regional)
+        parts.append(np.stack(by_sector, axis=-1)[:, kinds == HUB])
+    ours, truth, errors = np.concatenate(parts, axis=1)
+    trials = np.linspace(0, 1, 21)
+    ranges = (
+        range_around(
+            ours.mean(axis=1), error_of_the_mean(errors, np.full(8, 1 / 8), trial), fitted.errors.district_error
+        )
+        for trial in trials
+    )
+    held = [np.mean((low <= truth.mean(axis=1)) & (truth.mean(axis=1) <= high)) for low, high in ranges]
+    return float(trials[np.abs(np.subtract(held, IN_RANGE)).argmin()])
 
 
 def intensity_errors(case: Case, sample: Sample, wind: tuple, trial: wakes.GustConstants) -> np.ndarray:
@@ -127,7 +157,7 @@ def fit_errors(samples: Samples, fitted: Fitted) -> ErrorConstants:
         errors = unsheltered * shelter.speed_ratio - sample.truth
         terms = [
             roof_error(unsheltered, shelter.speed_ratio, sample.heights - sample.roofs, ErrorConstants(*unit))
-            for unit in np.eye(4)[:3]
+            for unit in np.eye(5)[:3]
         ]
         parts.append(
             np.array([*terms, np.abs(errors), kinds == HUB, weights_of(case, sample, kinds)])[:, kinds != STREET]
@@ -135,11 +165,11 @@ def fit_errors(samples: Samples, fitted: Fitted) -> ErrorConstants:
         biases += [errors[kinds == HUB].sum() / sample.truth[kinds == HUB].sum()] if (kinds == HUB).any() else []
     *terms, errors, is_hub, weights = np.hstack(parts)
     sizes = nnls((terms * np.sqrt(weights)).T, errors * np.sqrt(weights))[0]
-    sizes *= np.quantile(errors / (sizes @ terms), 0.8, weights=weights * is_hub, method="inverted_cdf") / P90
+    sizes *= np.quantile(errors / (sizes @ terms), IN_RANGE, weights=weights * is_hub, method="inverted_cdf") / P90
     return ErrorConstants(*sizes.tolist(), float(np.sqrt(np.mean(np.square(biases)))))
 
 
-def fit(simulations: list[Simulation]) -> tuple[Fitted, Samples]:
+def fit(simulations: list[Simulation], disc_points: list[DiscPoints]) -> Fitted:
     by_simulation = [cases_of(simulation) for simulation in simulations]
     march = improved(
         START.march, lambda trial: np.concatenate([profile_errors(cases[0], trial) for cases in by_simulation])
@@ -147,12 +177,16 @@ def fit(simulations: list[Simulation]) -> tuple[Fitted, Samples]:
     fitted = START._replace(march=march)
     for _ in range(2):  # the hubs move as the constants do
         samples = [(case, *sample_of(case, fitted, POINTS)) for cases in by_simulation for case in cases]
-        fitted = fitted._replace(wakes=improved(START.wakes, partial(speed_errors, samples), fitted.wakes))
-    return fitted._replace(gusts=fit_gusts(samples, fitted), errors=fit_errors(samples, fitted)), samples
+        discs = [disc_samples(points, fitted.wakes, POINTS) for points in disc_points]
+        fitted = fitted._replace(wakes=improved(START.wakes, partial(speed_errors, samples, discs), fitted.wakes))
+    fitted = fitted._replace(gusts=fit_gusts(samples, fitted), errors=fit_errors(samples, fitted))
+    return fitted._replace(errors=fitted.errors._replace(sector_correlation=fit_correlation(discs, fitted)))
 
 
 if __name__ == "__main__":
-    best, compared = fit(read_simulations(FITTED))
+    best = fit(
+        read_simulations(FITTED), [DiscPoints.read(Path(sys.argv[1]), disc) for disc in DISCS if disc.role == FITTED]
+    )
     by_name = {name: float(f"{value:.3g}") for group in best for name, value in group._asdict().items()}
     Path(constants.__file__).with_name("fitted.json").write_text(json.dumps(by_name, indent=2) + "\n", encoding="utf-8")
     print(by_name)

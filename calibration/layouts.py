@@ -11,7 +11,6 @@ from shapes import Canvas
 
 FITTED = "fitted"
 LEFT_OUT = "left out"
-CHECK = "check"
 FOLDER = Path(__file__).parent / "simulations"
 OPEN_COUNTRY = 0.14  # m: the roughness length of the ground upwind
 
@@ -77,17 +76,6 @@ def district(name, role, pixel, levels, shape=(135, 152)):
     return coarse(name, role, pixel, levels, stored_heights, shape)
 
 
-def tunnel_cubes(c, _):
-    return c.blocks(*[(-126 + 40 * row, south, 19.9, 19.9, 20, 0) for row in range(7) for south in (-20.6, 19.4)])
-
-
-def tunnel_tower(name, depth, width, shape):
-    """The towers' wind tunnels had a power law of about 0.26, which is a roughness of 0.7 m at this scale."""
-    return Layout(
-        name, CHECK, Canvas(shape, 1.25), lambda c, _: c.blocks((-10.6, -0.6, depth, width, 40, 0)), 80, 20_000, 0.7
-    )
-
-
 def among_houses(boxes, *houses):
     return lambda c, _: np.maximum(c.blocks(*boxes), c.houses(*houses))
 
@@ -96,11 +84,6 @@ def gardens(houses, trees):
     return lambda c, _: (built := c.houses(*houses), c.trees(*trees) * (built == 0))
 
 
-CHECKS = [
-    Layout("tunnel-cubes", CHECK, Canvas((64, 312), 1.25), tunnel_cubes, 80, 26_000, 0.25),
-    tunnel_tower("tunnel-tower", 20, 20, (80, 144)),
-    tunnel_tower("tunnel-slab", 10, 40, (112, 144)),
-]
 FINE = [
     endless("staggered-cubes", FITTED, 1, lambda c, _: c.array(0, (14, 14), (28, 27.5), [14], 0.5)),
     edge("edge-lone-towers", FITTED, 1.5, lambda c, _: c.blocks((-80, -40, 18, 24, 42, 0), (-20, 35, 24, 24, 24, 45), (80, -10, 20, 30, 33, 20))),
@@ -147,4 +130,4 @@ COARSE = [
     coarse("terraces", LEFT_OUT, 1.5, 32, lambda c, _: c.houses(100, 45, 6, seed=3)),
     coarse("slabs-in-houses", LEFT_OUT, 2.5, 48, among_houses([(-130, 60, 12, 90, 30, 10), (40, -90, 10, 60, 22, 160), (90, 80, 12, 70, 25, 75)], 50, 12, 14, 4)),
 ]  # fmt: skip
-LAYOUTS = {layout.name: layout for layout in CHECKS + FINE + COARSE}
+LAYOUTS = {layout.name: layout for layout in FINE + COARSE}

@@ -3,20 +3,20 @@
 FOLDER holds evidence/ and data/. It takes about five minutes.
 """
 
-import re
 import sys
 from pathlib import Path
 
 import pandas as pd
 import rasterio
-import tunnels
+from disc_points import DiscPoints
+from discs import DISCS, MASTS
 from layouts import FITTED, LEFT_OUT
 from scoring import figures, measured
 from scoring.runs import CORNER, MODELS, as_raster, placed, run
 from scoring.simulated import Scene, hub_scores
+from scoring.tables import DOCS, fill_in
 from stored import read_simulations
 
-DOCS = Path(__file__).parent.parent / "docs"
 MEASUREMENTS = ("cubes", "towers", "trees", "streets", "hill", "masts", "london")
 PICTURED = "gothenburg-south"
 
@@ -114,16 +114,28 @@ def rounded(scores: pd.DataFrame) -> pd.DataFrame:
     return scores.apply(shown).replace("nan", "–")
 
 
-def fill_in(tables: dict[str, pd.DataFrame]) -> None:
-    page = (DOCS / "validation.md").read_text(encoding="utf-8")
-    for name, table in tables.items():
-        lines = [["", *table.columns], ["---"] * (1 + table.shape[1]), *table.reset_index().to_numpy()]
-        markdown = "\n".join(f"| {' | '.join(map(str, line))} |" for line in lines)
-        page = re.sub(rf"(?s)(?<=<!-- scores: {name} -->\n).*?(?=<!-- end -->)", f"\n{markdown}\n\n", page, count=1)
-    (DOCS / "validation.md").write_text(page, encoding="utf-8")
+def disc_table(data: Path, role: str = LEFT_OUT) -> pd.DataFrame:
+    """The mean over the rose, at the hubs that the model chooses, over all roofs, and in open places."""
+    by_disc = {disc.name: DiscPoints.read(data, disc).over_the_rose() for disc in DISCS if disc.role == role}
+    points = pd.concat(by_disc.values())
+    groups = {f"{name}: hubs": found[found.is_hub] for name, found in by_disc.items()}
+    groups["**all hubs**"] = points[points.is_hub]
+    groups |= {f"hubs on {mast:g} m masts": points[points.is_hub & (points.mast == mast)] for mast in MASTS}
+    groups["anywhere over the roofs"] = points[~points.is_open]
+    groups["open places, 15 and 20 m up"] = points[points.is_open]
+    scores = {
+        name: {
+            "points": len(group),
+            "error (%)": 100 * (group.ours - group.truth).abs().mean() / group.truth.mean(),
+            "bias (%)": 100 * (group.ours.mean() / group.truth.mean() - 1),
+            "in range (%)": 100 * group.truth.between(group.low, group.high).mean(),
+        }
+        for name, group in groups.items()
+    }
+    return rounded(pd.DataFrame(scores).T)
 
 
 if __name__ == "__main__":
     given = Path(sys.argv[1])
-    fill_in({"tunnels": rounded(tunnels.agreement(given / "evidence")), "measured": measured_table(given)})
+    fill_in({"discs": disc_table(given / "data"), "measured": measured_table(given)})
     fill_in(simulated_tables())

@@ -7,11 +7,11 @@ import sys
 from pathlib import Path
 
 import numpy as np
-from layouts import CHECK, FOLDER, LAYOUTS, Layout
-from les.solver import simulate
+from layouts import FOLDER, LAYOUTS, Layout
+from west_wind import simulate
 
 # Rounded well within a simulation's own scatter, so that the files are small.
-STEPS_PER_UNIT = {"speed": 16, "u": 16, "u_deviation": 16, "turbulence_intensity": 1}
+STEPS_PER_UNIT = {"speed": 16, "turbulence_intensity": 1}
 
 
 def run(layout: Layout, data: Path) -> None:
@@ -20,8 +20,7 @@ def run(layout: Layout, data: Path) -> None:
     buildings, trees = np.rint((drawn if drawn.ndim == 3 else np.array([drawn, 0 * drawn])) / pixel).astype(int)
     roughness = layout.roughness and layout.roughness / pixel
     fields = simulate(buildings, trees, layout.levels, layout.steps, layout.foliage_drag * pixel, roughness)
-    names = list(fields) if layout.role == CHECK else ["speed", "turbulence_intensity"]
-    rounded = {name: (np.rint(STEPS_PER_UNIT[name] * fields[name]) / STEPS_PER_UNIT[name]) for name in names}
+    rounded = {name: (np.rint(STEPS_PER_UNIT[name] * fields[name]) / STEPS_PER_UNIT[name]) for name in fields}
     stored = {name: values.astype(np.float16) for name, values in rounded.items()}
     np.savez_compressed(FOLDER / f"{layout.name}.npz", pixel=pixel, trees=trees.astype(np.uint8), **stored)
 

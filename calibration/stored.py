@@ -5,7 +5,14 @@ from typing import Self
 
 import numpy as np
 from layouts import FOLDER, LAYOUTS, Layout
-from les.solver import period_of
+from west_wind import period_of
+
+from citywind.simulation.flow import FINE_CELL
+
+# These simulations have solid walls and no wall function. On them a roof acts as if it were taller, by this many times
+# what a cell has over 1 m. That was found on real districts with cells of 1, 1.5 and 2 m, at 3 and 5 m above the roofs.
+SOLID_LIFT = 1.2
+SOLID_LIFT_DEPTH = 6.0  # cells above a surface, over which it fades
 
 
 @dataclass(frozen=True)
@@ -43,6 +50,15 @@ class Simulation:
     def height_of(self, level: np.ndarray | int) -> np.ndarray:
         """A level's height above the ground, in m."""
         return (np.asarray(level) + 0.5) * self.pixel
+
+    def corrected(self, cell: float) -> np.ndarray:
+        """The speeds as cells of 1 m would have given them, if the simulation's cells stand for this many m."""
+        levels = np.arange(self.speed.shape[2])
+        clearance = (levels + 0.5 - self.buildings[..., None]).clip(0)
+        lift = SOLID_LIFT * max(1 - FINE_CELL / cell, 0) * np.exp(-((clearance / SOLID_LIFT_DEPTH) ** 2))
+        below = np.minimum(levels + lift.astype(int), levels[-1] - 1)
+        lower, upper = (np.take_along_axis(self.speed, below + step, axis=2) for step in (0, 1))
+        return np.where(np.isnan(self.speed), np.nan, lower + (levels + lift - below) * (upper - lower))
 
     def around(self, rows: np.ndarray, cols: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """The buildings' and the trees' heights in m, at any rows and columns of the plane.

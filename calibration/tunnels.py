@@ -1,83 +1,81 @@
-"""The simulation against wind-tunnel measurements, to which nothing in it is fitted.
+"""`citywind.simulate` against measurements, into docs/validation.md. Nothing in it is fitted to them.
 
-python calibration/tunnels.py EVIDENCE
+    python calibration/tunnels.py EVIDENCE FOLDER
+
+The simulations are kept in FOLDER, so the script resumes. They take about 40 minutes on one core.
 """
 
 import sys
+from collections.abc import Callable
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 import pandas as pd
-from layouts import FOLDER
+import xarray as xr
 from scipy.ndimage import map_coordinates
+from scoring import measured
+from scoring.tables import fill_in
 
-APPROACH = 14  # pixels from the inlet, where the approaching wind is read
-TOWERS = {"A": "tunnel-tower", "B": "tunnel-slab", "H": "tunnel-tower"}
-
-
-class CentrePlane:
-    """A simulation's mean fields through the middle of its first building. x counts from that one's windward wall."""
-
-    def __init__(self, name: str) -> None:
-        with np.load(FOLDER / f"{name}.npz") as stored:
-            self.pixel = float(stored["pixel"])
-            fields = {key: stored[key].astype(float) for key in ("u", "u_deviation")}
-        is_built = np.isnan(fields["u"][..., 0])
-        self.wall = np.flatnonzero(is_built.any(axis=0))[0]
-        rows = np.flatnonzero(is_built[:, self.wall])
-        middle = rows[np.argmax(np.diff(rows, append=10**6) > 1) // 2]
-        self.planes = {key: np.nan_to_num(values[middle : middle + 2].mean(axis=0)) for key, values in fields.items()}
-        self.approach = fields["u"][:, APPROACH].mean(axis=0)
-
-    def at(self, field: str, x: pd.Series, height: pd.Series) -> np.ndarray:
-        return map_coordinates(
-            self.planes[field], [self.wall + x / self.pixel - 0.5, height / self.pixel - 0.5], order=1
-        )
-
-    def approaching(self, height: pd.Series | float) -> np.ndarray:
-        return np.interp(height / self.pixel - 0.5, np.arange(len(self.approach)), self.approach)
+import citywind
 
 
-def cubes(evidence: Path) -> pd.DataFrame:
-    """Points 2 to 8 m over the roofs, with speeds as shares of the approaching wind at roof height."""
-    points = pd.read_csv(evidence / "cubes/points.csv")
-    plane = CentrePlane("tunnel-cubes")
-    points = points.query("0 < roof < height <= roof + 8 and y == 5e6")
-    # The array already slows the wind where the tunnel's inflow was measured, as it does in the simulation.
-    inflow = pd.read_csv(evidence / "cubes/inflow.csv").set_index("height").speed
-    x = points.x - 500_000
-    reference = plane.approaching(20.0) / inflow[20]
-    simulated = {key: plane.at(key, x, points.height) / reference for key in plane.planes}
-    case = np.where(x < 20, "cubes, first row", "cubes, later rows")
-    return pd.DataFrame({"case": case, "measured": points.u, "measured_deviation": points.sigma_u, **simulated})
+def read_flow(path: Path, x: pd.Series, y: pd.Series, height: pd.Series) -> np.ndarray:
+    """The speed at points as (sector, point), from those of the eight nearest nodes that are in the air."""
+    with xr.open_dataset(path) as flow:
+        axes = {"height": height, "y": y, "x": x}
+        places = [
+            (np.asarray(at) - flow[axis].item(0)) / (flow[axis].item(1) - flow[axis].item(0))
+            for axis, at in axes.items()
+        ]
+        places = np.broadcast_arrays(*places)
+        speeds = flow.wind_speed.to_numpy()
+    weights = map_coordinates(np.isfinite(speeds[0]).astype(float), places, order=1, mode="nearest")
+    found = [map_coordinates(np.nan_to_num(sector), places, order=1, mode="nearest") for sector in speeds]
+    return np.array(found) / np.where(weights > 0, weights, np.nan)
 
 
-def towers(evidence: Path) -> pd.DataFrame:
-    """Points over the roof, with speeds as shares of the approaching wind at their own height."""
-    found = []
-    for case, points in (
-        pd.read_csv(evidence / "towers/points.csv").query("-depth / 2 < x <= depth / 2").groupby("case")
-    ):
-        plane = CentrePlane(TOWERS[case])
-        x = points.x + points.depth / 2
-        simulated = {key: plane.at(key, x, points.height) / plane.approaching(points.height) for key in plane.planes}
-        measured = {"measured": points.u, "measured_deviation": points.u_deviation}
-        found.append(pd.DataFrame({"case": f"tower {case}", **measured, **simulated}))
-    return pd.concat(found)
+def simulating(out: Path, height: float, **settings: Any) -> Callable[..., np.ndarray]:
+    """Stands in for a model's speeds. The site is in the middle of the points, and `height` is its hub's."""
+
+    def speeds(results: citywind.Results, x: Any, y: Any, heights: Any, direction: Any = None) -> np.ndarray:
+        x, y = np.broadcast_arrays(x, y)
+        at = round((x.min() + x.max()) / 2), round((y.min() + y.max()) / 2)
+        folder = out / f"{at[0]}-{at[1]}"
+        found = citywind.simulate(results, at=at, height=height, out=folder, workers=1, progress=False, **settings)
+        print(out.name, {name: found[name] for name in ("radius", "resolution")}, flush=True)
+        by_sector = read_flow(folder / "flow.nc", x, y, heights)
+        if direction is None:
+            return by_sector[0]
+        return by_sector[np.rint(np.asarray(direction) / 360 * len(by_sector)).astype(int), np.arange(len(x))]
+
+    return speeds
 
 
-def agreement(evidence: Path) -> pd.DataFrame:
-    """By case, the mean absolute error and the bias of the mean wind along x, and of its standard deviation."""
-    points = pd.concat([cubes(evidence), towers(evidence)], ignore_index=True)
-    errors = {"mean": points.u - points.measured, "deviation": points.u_deviation - points.measured_deviation}
-    columns = {"points": points.groupby("case").size()}
-    for name, error in errors.items():
-        columns |= {
-            f"{name}: error": error.abs().groupby(points.case).mean(),
-            f"{name}: bias": error.groupby(points.case).mean(),
+def agreement(evidence: Path, out: Path) -> pd.DataFrame:
+    cases = {
+        "Array of cubes, 2 to 8 m over the roofs": lambda: measured.cubes(
+            evidence, "roof", simulating(out / "cubes", 25, radius=140)
+        ).query("height <= roof + 8"),
+        "Lone towers, within 5 m of the roof": lambda: measured.towers(
+            evidence, "roof", simulating(out / "towers", 45)
+        ).query("height <= building_height + 5"),
+        "Behind a row of pines": lambda: measured.trees(evidence, "roof", simulating(out / "pines", 4.5)),
+        "The streets of Niigata, mean of 16 directions": lambda: measured.streets(
+            evidence, "roof", simulating(out / "niigata", 15.9, radius=140, resolution=2.5, quick=True)
+        ),
+    }
+    rows = {}
+    for name, points_of in cases.items():
+        points = points_of()
+        error = (points.ours - points.measured).dropna()
+        rows[name] = {
+            "points": f"{len(error)} of {len(points)}",
+            "simulation": f"{error.abs().mean():.2f} ({error.mean():+.2f})",
         }
-    return pd.DataFrame(columns)
+        print(name, rows[name], flush=True)
+    return pd.DataFrame(rows).T
 
 
 if __name__ == "__main__":
-    print(agreement(Path(sys.argv[1])).round(2).to_string())
+    fill_in({"tunnels": agreement(Path(sys.argv[1]), Path(sys.argv[2]))})

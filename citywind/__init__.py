@@ -28,6 +28,7 @@ _MODULES = {
     "mcp": "methods.mcp",
     "open_results": "results.results",
     "run": "pipeline",
+    "simulate": "results.simulating",
     "turbines": "methods.turbines",
     "validate": "results.validate",
     "worksheet": "methods.worksheet",

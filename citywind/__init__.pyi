@@ -112,6 +112,7 @@ def run(settings_file: Settings | str | Path | None = None, /, *,
     best_share: float | None = 10,
     response_time: float | None = 10,
     rotor_diameter: float | None = None,
+    air_density: float | None = None,
     model: Literal['roof', 'published'] | None = 'roof',
     sectors: int | None = 8,
     cell: float | None = 250,
@@ -240,6 +241,9 @@ def run(settings_file: Settings | str | Path | None = None, /, *,
         The turbine's response time, in s. Default: 10. Valid from 1, up to 600.
     rotor_diameter
         The diameter of the rotor in m, for a power curve that does not give it. Valid over 0, up to 300.
+    air_density
+        The density of the air in kg/m³. By default it follows the altitude of the terrain. Valid from 0.5,
+        up to 1.6.
     model
         The wind model. `roof` gives each roof its own wind, and `published` is the papers' method. One of:
         roof, published. Default: roof.
@@ -366,6 +370,7 @@ def check(settings_file: Settings | str | Path | None = None, /, *,
     best_share: float | None = 10,
     response_time: float | None = 10,
     rotor_diameter: float | None = None,
+    air_density: float | None = None,
     model: Literal['roof', 'published'] | None = 'roof',
     sectors: int | None = 8,
     cell: float | None = 250,
@@ -489,6 +494,9 @@ def check(settings_file: Settings | str | Path | None = None, /, *,
         The turbine's response time, in s. Default: 10. Valid from 1, up to 600.
     rotor_diameter
         The diameter of the rotor in m, for a power curve that does not give it. Valid over 0, up to 300.
+    air_density
+        The density of the air in kg/m³. By default it follows the altitude of the terrain. Valid from 0.5,
+        up to 1.6.
     model
         The wind model. `roof` gives each roof its own wind, and `published` is the papers' method. One of:
         roof, published. Default: roof.
@@ -579,15 +587,16 @@ def check(settings_file: Settings | str | Path | None = None, /, *,
     """
 
 def assess_site(results: str | Path | Results, *,
-    at: Sequence[float] | float | str | None = None,
     building: Iterable[str | int] | str | int | Path | None = None,
-    sites: str | Path | DataFrame | None = None,
+    at: Sequence[float] | float | str | None = None,
     lonlat: bool | None = False,
     height: float | None = None,
+    mast: float | None = None,
     viable_speed: float | None = None,
     turbine: Sequence[str | Path] | str | Path | PowerCurve | DataFrame | Sequence[PowerCurve] | None = None,
     rotor_diameter: float | None = None,
-    out: str | Path | None = None,
+    air_density: float | None = None,
+    sites: str | Path | DataFrame | None = None,
     series: bool | str | Path | None = None,
     demand: str | Path | DataFrame | None = None,
     time_zone: str | None = None,
@@ -600,24 +609,25 @@ def assess_site(results: str | Path | Results, *,
     upkeep: float | None = None,
     lifetime: int | None = None,
     discount_rate: float | None = None,
-    carbon_factor: float | None = None) -> Findings:
+    carbon_factor: float | None = None,
+    out: str | Path | None = None) -> Findings:
     """The verdict, the wind, the money and siting advice at one place of a mapped city, or for several buildings.
 
     Parameters
     ----------
     results
         A results folder, or `Results`.
-    at
-        A place, in the coordinates of the results.
     building
         A building's id. Several ids, or a file of them, give a ranked table.
-    sites
-        A file of your own buildings, as ids, points or outlines, for a ranked table.
+    at
+        A place, in the coordinates of the results.
     lonlat
         Take coordinates as longitude and latitude.
     height
         The hub's height above the ground, in m. By default it is the run's mast on a roof, or else the
         maps' height. Valid over 0, up to 1000.
+    mast
+        The hub's height above the roof in m, in place of --height. Valid over 0, up to 300.
     viable_speed
         The mean wind in m/s from which a roof counts as viable. By default it is the run's. Valid over 0,
         up to 30.
@@ -625,8 +635,11 @@ def assess_site(results: str | Path | Results, *,
         One or more turbines to compare, by name or as files. By default it is the run's.
     rotor_diameter
         The diameter of the rotor in m, for a power curve that does not give it. Valid over 0, up to 300.
-    out
-        A folder for the tables, and for a one-page sheet of each building.
+    air_density
+        The density of the air in kg/m³. By default it follows the altitude of the terrain. Valid from 0.5,
+        up to 1.6.
+    sites
+        A file of your own buildings, as ids, points or outlines, for a ranked table.
     series
         A CSV file for the speed, direction and power at every time step. In Python, True gives only the
         table.
@@ -656,11 +669,126 @@ def assess_site(results: str | Path | Results, *,
         The yearly discount rate without inflation, in percent. Valid from 0, up to 100.
     carbon_factor
         The kg of CO2 that each kWh saves. Valid from 0, up to 2.
+    out
+        A folder for the tables, and for a one-page sheet of each building.
 
     Returns
     -------
     `Findings`, with the tables `rose`, `profile`, `turbulence_models`, `turbines` and `catalogue`. A run from a record
     adds `months`, and `series` if that is asked for. For several buildings, the tables are `sites` and `unmatched`.
+    """
+
+def simulate(results: str | Path | Results, *,
+    progress: bool | Callable[[str, int, int], object] = True,
+    building: str | int | None = None,
+    at: Sequence[float] | float | str | None = None,
+    lonlat: bool | None = False,
+    height: float | None = None,
+    mast: float | None = None,
+    viable_speed: float | None = None,
+    turbine: Sequence[str | Path] | str | Path | PowerCurve | DataFrame | Sequence[PowerCurve] | None = None,
+    rotor_diameter: float | None = None,
+    air_density: float | None = None,
+    series: bool | str | Path | None = None,
+    demand: str | Path | DataFrame | None = None,
+    time_zone: str | None = None,
+    date_order: Literal['day-first', 'month-first'] | None = None,
+    import_price: float | None = None,
+    export_price: float | None = 0,
+    turbine_cost: float | None = None,
+    energy_price: float | None = None,
+    losses: float | None = None,
+    upkeep: float | None = None,
+    lifetime: int | None = None,
+    discount_rate: float | None = None,
+    carbon_factor: float | None = None,
+    out: str | Path | None = None,
+    quick: bool | None = False,
+    directions: Sequence[float] | float | str | None = None,
+    radius: float | None = None,
+    resolution: float | None = None,
+    workers: int | None = None,
+    scheduler: str | None = None) -> Findings:
+    """Simulate the wind around one building or place of a mapped city, and judge a turbine there by it.
+
+    It takes minutes. Each direction is kept as it finishes, so the same call resumes, and new prices cost no time.
+
+    Parameters
+    ----------
+    results
+        A results folder of the roof model, or `Results`.
+    progress
+        As for `run`.
+    building
+        A building's id.
+    at
+        A place, in the coordinates of the results.
+    lonlat
+        Take coordinates as longitude and latitude.
+    height
+        The hub's height above the ground, in m. By default it is the run's mast on a roof, or else the
+        maps' height. Valid over 0, up to 1000.
+    mast
+        The hub's height above the roof in m, in place of --height. Valid over 0, up to 300.
+    viable_speed
+        The mean wind in m/s from which a roof counts as viable. By default it is the run's. Valid over 0,
+        up to 30.
+    turbine
+        One or more turbines to compare, by name or as files. By default it is the run's.
+    rotor_diameter
+        The diameter of the rotor in m, for a power curve that does not give it. Valid over 0, up to 300.
+    air_density
+        The density of the air in kg/m³. By default it follows the altitude of the terrain. Valid from 0.5,
+        up to 1.6.
+    series
+        A CSV file for the speed, direction and power at every time step. In Python, True gives only the
+        table.
+    demand
+        A CSV of time and load (kW), for the share used on site.
+    time_zone
+        The time zone of the series, and of times that name none, such as Europe/Madrid.
+    date_order
+        How to read a date such as 01/02/2024 in the load. One of: day-first, month-first.
+    import_price
+        The price of a kWh that is bought. By default it is --energy-price. Valid over 0.
+    export_price
+        The price of a kWh that is sold. It needs --demand. Default: 0. Valid from 0.
+    turbine_cost
+        The installed cost of one turbine, in any currency. Valid over 0.
+    energy_price
+        The value of one kWh, in the same currency. Valid over 0.
+    losses
+        The percentage of the energy that is lost in cables, in the inverter and while the turbine is out of
+        order. Valid from 0, under 100.
+    upkeep
+        The yearly cost of maintenance and insurance, as a percentage of the installed cost. Valid from 0,
+        up to 100.
+    lifetime
+        The number of years that the turbine runs. Valid from 1, up to 100.
+    discount_rate
+        The yearly discount rate without inflation, in percent. Valid from 0, up to 100.
+    carbon_factor
+        The kg of CO2 that each kWh saves. Valid from 0, up to 2.
+    out
+        A folder for flow.nc, the tables and the sheet. By default it is in the results.
+    quick
+        Use coarser cells and a shorter time, for a wider range.
+    directions
+        Simulate only these sectors, in degrees. The roof model gives the rest.
+    radius
+        How far around the site the wind is wanted, in m. By default 60 to 100. Valid from 10, up to 2000.
+    resolution
+        The side of a cell, in m. By default it is the finest that the time allows. Valid from 0.1, up to
+        50.
+    workers
+        The number of this machine's cores to use. By default all are used. Valid from 1.
+    scheduler
+        Address of a running dask.distributed scheduler.
+
+    Returns
+    -------
+    `Findings`, as from `assess_site`. The table `models` has the roof model's figures beside the simulation's. The
+    folder `out` also gets flow.nc and the sheet.
     """
 
 def compare(before: str | Path | Results,

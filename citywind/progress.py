@@ -36,6 +36,15 @@ class Progress:
     """The listener is only ever called from the thread that started the work."""
 
     listener: Listener = lambda title, done, total: None
+    printer: Callable[[str], None] | None = None
+
+    def announce(self, sentence: str) -> None:
+        """Says something before a long wait. A listener gets it as a stage that ends at once."""
+        if self.printer:
+            self.printer(sentence)
+        else:
+            self.listener(sentence, 0, 1)
+            self.listener(sentence, 1, 1)
 
     @contextmanager
     def stage(self, title: str, total: int = 1) -> Iterator[Stage]:
@@ -74,7 +83,7 @@ def _bars() -> Iterator[Progress]:
         bars.update(by_title[title], completed=done, total=total)
 
     with bars:
-        yield Progress(draw)
+        yield Progress(draw, lambda sentence: console.print(sentence, highlight=False, soft_wrap=True))
 
 
 @contextmanager

@@ -109,8 +109,8 @@ class Runner:
         except (KilledWorker, CancelledError) as error:
             raise RunError(
                 Message(
-                    "The cluster could not finish a tile ({error}). Check its memory, or lower {--tile}, and run "
-                    "again: finished tiles are kept.",
+                    "The cluster could not finish a task ({error}). Check its memory, or lower a run's {--tile}, and "
+                    "run again: finished tasks are kept.",
                     error=error,
                 )
             ) from None

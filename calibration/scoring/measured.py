@@ -1,5 +1,9 @@
-"""The model at the points of each measurement. Each function gives rows with the columns `measured` and `ours`."""
+"""The model at the points of each measurement. Each function gives rows with the columns `measured` and `ours`.
 
+Where one takes `speeds`, that function gives the wind at the points in place of the model.
+"""
+
+from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
@@ -42,32 +46,33 @@ def _in_open_country(
     return points, results, float(_speeds(results, CORNER[0] + 100, CORNER[1] - 100, height))
 
 
-def cubes(evidence: Path, model: str) -> pd.DataFrame:
+def cubes(evidence: Path, model: str, speeds: Callable = _speeds) -> pd.DataFrame:
     """Over the roofs of the array, as shares of the approaching wind at roof height."""
     points, results, approach = _in_open_country(evidence / "cubes", model, 20, is_westerly=True)
     points = points.query("0 < roof < height")
     found = results.wind_at(points.x, points.y, points.height)
+    ours = speeds(results, points.x, points.y, points.height) / approach
     # Where the flow reverses, a cup still reads the gusts.
     measured = np.maximum(points.speed, points.sigma_u)
-    return points.assign(measured=measured, ours=found.wind_speed / approach, our_intensity=found.turbulence_intensity)
+    return points.assign(measured=measured, ours=ours, our_intensity=found.turbulence_intensity)
 
 
-def trees(evidence: Path, model: str) -> pd.DataFrame:
+def trees(evidence: Path, model: str, speeds: Callable = _speeds) -> pd.DataFrame:
     """From 3 m up behind the row of pines, as shares of the approaching wind at their top."""
     points, results, approach = _in_open_country(evidence / "tree-row", model, 7, is_westerly=True)
     points = points.query("height >= 3")
-    return points.assign(measured=points.speed, ours=_speeds(results, points.x, points.y, points.height) / approach)
+    return points.assign(measured=points.speed, ours=speeds(results, points.x, points.y, points.height) / approach)
 
 
-def streets(evidence: Path, model: str) -> pd.DataFrame:
+def streets(evidence: Path, model: str, speeds: Callable = _speeds) -> pd.DataFrame:
     """The mean of 16 directions at each point 2 m above Niigata's streets."""
     points, results, approach = _in_open_country(evidence / "niigata", model, 15.9, sectors=16)
     points = points.query("roof == 0")
-    ours = _speeds(results, points.x, points.y, 2, points.direction) / approach
+    ours = speeds(results, points.x, points.y, 2, points.direction) / approach
     return points.assign(measured=points.speed, ours=ours).groupby(["x", "y"])[["measured", "ours"]].mean()
 
 
-def towers(evidence: Path, model: str) -> pd.DataFrame:
+def towers(evidence: Path, model: str, speeds: Callable = _speeds) -> pd.DataFrame:
     """Over the roof of each lone tower, as shares of the free wind at the same height."""
     found = []
     for _, points in pd.read_csv(evidence / "towers/points.csv").query("-depth / 2 < x <= depth / 2").groupby("case"):
@@ -76,9 +81,8 @@ def towers(evidence: Path, model: str) -> pd.DataFrame:
         heights[375 - width // 2 : 375 + width // 2, 875 - depth // 2 : 875 + depth // 2] = top
         results = run(model, True, heights=as_raster(heights, placed(1)), pixel=1, city_extends=0)
         x, y = CORNER[0] + 875, CORNER[1] - 375
-        over, free = (
-            _speeds(results, x + gap, y, points.height) for gap in (points.x.clip(upper=depth / 2 - 0.5), -600)
-        )
+        over = speeds(results, x + points.x.clip(upper=depth / 2 - 0.5), y, points.height)
+        free = _speeds(results, x - 600, y, points.height)
         found.append(points.assign(measured=np.maximum(points.u.abs(), points.u_deviation), ours=over / free))
     return pd.concat(found)
 

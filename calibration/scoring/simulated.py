@@ -84,7 +84,7 @@ class Scene:
         at = hubs.row, hubs.col, (hubs.hub_height // cell).astype(int)
         found = {"ours": hubs.wind_speed / self.reference, "our_intensity": hubs.turbulence_intensity}
         # A hub inside a building stands in still air.
-        found |= {"truth": np.nan_to_num(simulation.speed[at]), "intensity": simulation.intensity[at]}
+        found |= {"truth": np.nan_to_num(simulation.corrected(cell)[at]), "intensity": simulation.intensity[at]}
         return pd.DataFrame(found | {"margin": (hubs.wind_speed_high - hubs.wind_speed) / self.reference})
 
 

@@ -14,7 +14,7 @@ from citywind.settings.gusts import GustOptions
 from citywind.settings.landuse import LandUseOptions
 from citywind.settings.mcp import McpOptions
 from citywind.settings.run import Settings
-from citywind.settings.site import SiteOptions
+from citywind.settings.site import SimulateOptions, SiteOptions
 from citywind.settings.validate import ValidateOptions
 from citywind.settings.worksheet import WorksheetOptions
 
@@ -70,6 +70,17 @@ def site(folder: Folder, as_json: AsJson = False, verbose: Verbose = False, **se
     print_findings(
         citywind.assess_site(folder, **settings | {"building": settings["building"] or None}), as_json, verbose
     )
+
+
+@with_flags(SimulateOptions)
+def simulate(
+    folder: Folder,
+    as_json: AsJson = False,
+    progress: Progress = ProgressStyle.BARS,
+    verbose: Verbose = False,
+    **settings: Any,
+) -> None:
+    print_findings(citywind.simulate(folder, progress=as_progress(progress), **settings), as_json, verbose)
 
 
 def turbines(as_json: AsJson = False) -> None:

@@ -20,6 +20,7 @@ _PLACEHOLDERS = {
     "building": "ID,...",
     "keep_columns": "NAME,...",
     "response_times": "SECONDS,...",
+    "directions": "DEGREES,...",
     "thresholds": "SPEED,...",
     "fractions": "CLASS=SHARE,...",
     "turbine": "NAME|FILE",

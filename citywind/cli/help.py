@@ -10,6 +10,7 @@ _EXAMPLES = {
     "run": "citywind run --dsm dsm/ --dtm dtm/ --footprints buildings.gpkg --wind 4.9 --out my-city",
     "check": "citywind check --dsm dsm/ --dtm dtm/ --wind airport.csv",
     "site": "citywind site my-city --building 12,57 --turbine-cost 9000 --energy-price 0.25 --out ours",
+    "simulate": "citywind simulate my-city --building 12 --out roof-12",
     "turbines": "citywind turbines --json",
     "compare": "citywind compare my-city with-tower --out changes",
     "validate": "citywind validate my-city masts.csv",

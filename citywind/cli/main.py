@@ -23,6 +23,7 @@ COMMANDS = {
     "run": "Map a city's wind, and count its viable roofs.",
     "check": "Say what is in the inputs of a run, and what it will assume.",
     "site": "Give the verdict on your own buildings or on one place, with sheets to print.",
+    "simulate": "Simulate the wind around one site, to check it before you measure.",
     "turbines": "List the small turbines that can be chosen by name.",
     "compare": "Show what changes between two runs, such as by a new tower.",
     "validate": "Compare a run with measured mean speeds.",

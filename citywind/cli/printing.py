@@ -132,18 +132,21 @@ def _print_table(console: Console, name: str, rows: "pd.DataFrame", units: dict[
 
 def print_findings(findings: "Findings", as_json: bool, verbose: bool = False) -> None:
     """Prints any other command's answer, for people or as JSON. One that has a brief form is printed whole if asked."""
+    from citywind.outputs.findings import brief_of
+
     if as_json:
         print(json.dumps(findings.to_dict(), indent=2))
         return
     console = _console()
-    lead = findings.brief.lines if findings.brief else []
+    brief = brief_of(findings)
+    lead = brief.lines if brief else []
     _print_lines(console, [findings.title, *lead])
-    if findings.brief and not verbose:
+    if brief and not verbose:
         tables = {
             name: findings.tables[name].filter(dict.fromkeys(columns)).replace("", None).dropna(axis=1, how="all")
-            for name, columns in findings.brief.tables.items()
+            for name, columns in brief.tables.items()
         }
-        notes = findings.closing
+        notes = brief.closing
     else:
         _print_values(console, findings)
         # A screen has room for only a few of the columns of a wide table.

@@ -124,6 +124,7 @@ class WindModel(ABC):
     summary: ClassVar[str]  # what it allows for, in a sentence or two for the report
     range_basis: ClassVar[str]  # and what its range allows for
     resolves_buildings: ClassVar[bool] = False  # if so, it has no wind below a roof
+    has_boundary_layer: ClassVar[bool] = False  # if so, it can give a simulation its inflow
     has_real_air: ClassVar[bool] = False  # if so, the air is thinner on high ground
     reach: ClassVar[float] = SEARCH_RADIUS  # m around a roof, within which it needs the surface
     uses_roughness: ClassVar[bool] = True  # whether --roughness and --fetch change its wind
@@ -149,6 +150,19 @@ class WindModel(ABC):
     @abstractmethod
     def local_wind(self, bounds: Bounds) -> LocalWind:
         """The model, made ready for questions at any points within `bounds`."""
+
+    def surface_on(self, window: Grid) -> Surface:
+        """The obstacles on a window of the pixels, with any that the model supposes beyond the data."""
+        return self.city.surface.read(window)
+
+    def approaching(
+        self, sector: int, x: np.ndarray, y: np.ndarray, heights: np.ndarray
+    ) -> tuple[np.ndarray, np.ndarray]:
+        """A cup's speed and the friction velocity in m/s at each height, of the wind that enters a patch of ground.
+
+        `x` and `y` are points that cover the patch, as (downwind, across). A model needs `has_boundary_layer`.
+        """
+        raise NotImplementedError
 
     def roof_window(self, tile: Grid) -> Grid:
         """The pixels that `roof_wind` needs for a tile."""

@@ -232,6 +232,17 @@ class Code(Enum):
     )
     STEEP_SITE = "The ground here is steeper than {steepest:g}, past the range of the hill model."
     SITE_NEAR_THE_EDGE = "The data end near this place, so the buildings beyond are guessed (see --city-extends)."
+    SIMULATED = (
+        "The wind was simulated within {radius:g} m of the site, on cells of {cell:g} m. The air is neutral, and the "
+        "turbulence lacks the eddies that are larger than that."
+    )
+    SECTORS_NOT_SIMULATED = (
+        "The directions that were simulated have {share:.0%} of the wind. The roof model gives the rest."
+    )
+    HUB_NEAR_A_SURFACE = (
+        "The hub is only {clearance:.1f} m from a surface, which is too near for cells of {cell:g} m. Its wind is "
+        "uncertain. Give a --resolution of {needed:.2g} m with a smaller --radius, or a taller --mast."
+    )
     RECORD_TIME_ZONE = "The wind record gives no time zone, so its clock is taken as {zone} (see --time-zone)."
     SHORT_LOAD = "The load and the record share only {days:.0f} days, which stand for the whole year."
     NO_PAYBACK = "For the payback, give --turbine-cost, --import-price and --export-price."

@@ -34,6 +34,7 @@ class Brief(NamedTuple):
 
     lines: list[str]
     tables: dict[str, tuple[str, ...]]
+    closing: list[str]  # those of the notes that say where files are
 
 
 @dataclass(frozen=True)
@@ -46,16 +47,10 @@ class Findings:
     notes: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
     units: dict[str, str] = field(default_factory=dict)
-    brief: Brief | None = None
-    closing: list[str] = field(default_factory=list)  # those of the notes that say where files are
+    _brief: Brief | None = None
 
     def __getitem__(self, name: str) -> Any:
         return self.values[name] if name in self.values else self.tables[name]
-
-    def say_last(self, note: str) -> None:
-        """Adds a note that even a brief answer ends with."""
-        self.notes.append(note)
-        self.closing.append(note)
 
     def to_dict(self) -> dict[str, Any]:
         """Plain data, as `--json` prints it."""
@@ -69,12 +64,29 @@ class Findings:
         return render("findings.html", findings=self, readable=readable, heading=heading)
 
 
+def brief_of(findings: Findings) -> Brief | None:
+    """The short form of an answer, if it has one."""
+    return findings._brief
+
+
+def lead_of(findings: Findings) -> list[str]:
+    """The lines under the title in the short form."""
+    return findings._brief.lines if findings._brief else []
+
+
+def say_last(findings: Findings, note: str) -> None:
+    """Adds a note that even the short form ends with."""
+    findings.notes.append(note)
+    if findings._brief:
+        findings._brief.closing.append(note)
+
+
 def publish(findings: Findings, draft: Draft) -> None:
     """Add each table to the draft as a CSV and the rest as summary.json, and put it all in place."""
     for name, table in findings.tables.items():
         write_csv(draft.path(f"{name}.csv"), table)
     draft.publish(replace(findings, tables={}).to_dict())
-    findings.say_last(f"The files are in {draft.out}.")
+    say_last(findings, f"The files are in {draft.out}.")
 
 
 def heading(name: str, units: dict[str, str]) -> str:

@@ -65,6 +65,7 @@ class ErrorConstants(NamedTuple):
     near_error: float  # that a hub close over its roof adds
     wake_error: float  # and that the edge of a wake adds
     district_error: float  # that all the hubs of a district share
+    sector_correlation: float = 1.0  # between one hub's errors in different sectors
 
 
 def roof_error(unsheltered: Values, speed_ratio: Values, mast: Values, constants: ErrorConstants) -> Values:
@@ -76,6 +77,18 @@ def roof_error(unsheltered: Values, speed_ratio: Values, mast: Values, constants
     nearness = _NEAR_A_ROOF / (_NEAR_A_ROOF + np.maximum(mast, 0))
     steady = (constants.open_error + constants.near_error * nearness) * ratio
     return unsheltered * (steady + constants.wake_error * 4 * ratio * (1 - ratio))
+
+
+def range_around(speeds: np.ndarray, own_errors: np.ndarray, shared_error: float) -> tuple[np.ndarray, np.ndarray]:
+    """The P90 and the P10 in m/s, from each hub's own standard error in m/s and the one that all share, as a share."""
+    margin = P90 * np.hypot(own_errors, shared_error * speeds)
+    return np.maximum(speeds - margin, 0), speeds + margin
+
+
+def error_of_the_mean(errors: np.ndarray, frequency: np.ndarray, correlation: float) -> np.ndarray:
+    """The standard error of a mean over the rose, from each sector's. They partly cancel, unless `correlation` is 1."""
+    parts = errors * frequency.astype(errors.dtype)
+    return np.sqrt(correlation * parts.sum(axis=-1) ** 2 + (1 - correlation) * (parts**2).sum(axis=-1))
 
 
 def chance_of_reaching(target: float, speed: np.ndarray, high: np.ndarray) -> np.ndarray:

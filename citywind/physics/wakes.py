@@ -29,6 +29,7 @@ MOMENTS = 4
 TINY = np.float32(1e-4)  # m², which keeps a patch with no obstacle from dividing by zero
 SMALLEST_SQUARE = np.float32(0.3)  # m², which does the same for its cover
 SURFACE_LAYER = np.float32(0.1)  # m: on a roof the wind falls to 0 over this depth, which no simulation resolves
+SPEED_UP_DEPTH = np.float32(12)  # m above a roof at which three quarters of its speed-up have faded
 GUST_RATIO = 2.4  # σu/u* in the neutral surface layer, over open country and over cities (Roth, 2000)
 _AT_ONE_METRE = float(open_country_speed(1.0))
 
@@ -131,6 +132,7 @@ def shelter(
     drops = np.maximum(roofs - mean, 0)
     masts = np.maximum(heights - roofs, 0)
     prominence = (drops / (drops + np.abs(DISTANCES)[:, None])).sum(axis=0) * roofs / (roofs + 2 * masts + TINY)
+    prominence /= (1 + (masts / SPEED_UP_DEPTH) ** 2) ** 2
     gain = (1 + constants.speed_up * prominence) * np.where(roofs > 0, masts / (masts + SURFACE_LAYER), 1)
 
     # The cover, times the square of the obstacles' mean height over the point's.

@@ -11,29 +11,25 @@ import pandas as pd
 from citywind.assessment.columns import Shown, cautions_of, shown_in
 from citywind.assessment.verdicts import Reason, Verdict
 from citywind.errors import InputError
-from citywind.inputs.conditions import note_money
 from citywind.inputs.sites import Wanted, read_sites
-from citywind.inputs.turbines.catalogue import read_turbine
 from citywind.messages import Message, Setting, counted
 from citywind.notices.codes import Code
 from citywind.notices.notes import Notes
 from citywind.outputs import layout
-from citywind.outputs.findings import Brief, Findings, publish
+from citywind.outputs.findings import Brief, Findings, lead_of, publish, say_last
 from citywind.outputs.folder import atomic_write, check_writable
 from citywind.outputs.shortlist import CAUTION
 from citywind.outputs.variables import units_of
 from citywind.outputs.words import VERDICT_WORDS, from_words
-from citywind.physics.energy import PowerCurve
 from citywind.results.lookup import building_by_id, has_buildings
 from citywind.results.reader import cells_of, current_file, note_outdated
 from citywind.results.results import Results, open_results
 from citywind.results.site.matching import is_beyond, matched
 from citywind.results.site.one_site import UNITS, assess, draw_sheet
 from citywind.results.site.place import Place
-from citywind.results.site.study import Study, own_turbine
-from citywind.settings import money
+from citywind.results.site.study import Study
+from citywind.results.site.terms import study_at, terms_of
 from citywind.settings.model import checked
-from citywind.settings.run import Settings
 from citywind.settings.signatures import takes
 from citywind.settings.site import SiteOptions
 
@@ -50,44 +46,6 @@ class _Assessed(NamedTuple):
     @property
     def reason(self) -> Reason:
         return from_words("verdict_reason", self.findings["verdict_reason"])
-
-
-def _terms(results: Results, options: SiteOptions, notes: Notes) -> tuple[list[PowerCurve], Settings]:
-    """The turbines, and the run's settings with those that were given here in their place."""
-    of_the_run = own_turbine(results)
-    curves = [read_turbine(name, notes) for name in options.turbine or ()] or [of_the_run]
-    curves[0] = curves[0]._replace(rotor_diameter=options.rotor_diameter or curves[0].rotor_diameter)
-    given = {
-        name: value
-        for name in (*money.NAMES, "viable_speed", "air_density")
-        if (value := getattr(options, name)) is not None
-    }
-    if options.import_price:
-        given["energy_price"] = options.import_price
-    if options.export_price and not options.demand:
-        raise InputError(Message("{--export-price} needs {--demand}, which says how much of the energy is sold."))
-    if curves[0].name != of_the_run.name and results.settings.turbine_cost and not options.turbine_cost:
-        given["turbine_cost"] = None
-        notes.warn(Code.COST_OF_ANOTHER_TURBINE)
-    if len(curves) > 1 and options.turbine_cost:
-        notes.assume(Code.FIRST_TURBINE_ONLY)
-    note_money(settings := results.settings.model_copy(update=given), curves[0], notes)
-    return curves, settings
-
-
-def _study(results: Results, place: Place, options: SiteOptions, curves: list[PowerCurve]) -> Study:
-    height = place.hub_height(options.height, options.mast)
-    if options.at is None and height <= place.around.roof_height:
-        raise InputError(
-            Message(
-                "{--height} is above the ground, and {height:g} m is under this roof, at {roof:.1f} m. For a height "
-                "above the roof, give {mast}.",
-                height=height,
-                roof=place.around.roof_height,
-                mast=Setting("mast", f"{height:g}"),
-            )
-        )
-    return Study(results, place, height, curves)
 
 
 def _is_an_id(results: Results, text: str) -> bool:
@@ -144,9 +102,9 @@ def _ranked(assessed: list[_Assessed], unmatched: pd.DataFrame, notes: Notes) ->
     values |= {f"buildings_{each.name.lower()}": count for each, count in counts.items()}
     tables = {"sites": table, "unmatched": unmatched}
     best = assessed[0].findings
-    lines = [f"The best is {assessed[0].wanted.label}. {best.notes[0]}", *(best.brief.lines[1:] if best.brief else [])]
+    lines = [f"The best is {assessed[0].wanted.label}. {lead_of(best)[0]}", *lead_of(best)[1:]]
     brief = Brief(
-        lines, {"sites": ("rank", "asked_for", *shown_in(Shown.SCREEN), CAUTION), "unmatched": tuple(unmatched)}
+        lines, {"sites": ("rank", "asked_for", *shown_in(Shown.SCREEN), CAUTION), "unmatched": tuple(unmatched)}, []
     )
     return Findings(title, values, tables, notes.assumptions, notes.warnings, units_of(table) | UNITS, brief)
 
@@ -156,12 +114,12 @@ def _assess_several(results: Results, entries: list[Wanted], options: SiteOption
         raise InputError(Message("{setting} is for one building. Give a single {--building}.", setting=Setting(name)))
     if not has_buildings(results):
         current_file(results, layout.PARQUET)
-    curves, settings = _terms(results, options, notes)
+    curves, settings = terms_of(results, options, notes)
     assessed = []
     missed = []
 
     def study_of(row: dict[str, Any]) -> Study:
-        return _study(results, replace(Place.on(results, row), settings=settings), options, curves)
+        return study_at(results, replace(Place.on(results, row), settings=settings), options, curves)
 
     for wanted in entries:
         try:
@@ -214,8 +172,6 @@ def assess_site(results: str | Path | Results, **settings: Any) -> Findings:
     []
     """
     options = checked(SiteOptions, settings)
-    if options.height and options.mast:
-        raise InputError(Message("{--height} and {--mast} each set the hub's height. Keep one."))
     results = open_results(results)
     notes = Notes()
     if options.out:
@@ -223,14 +179,14 @@ def assess_site(results: str | Path | Results, **settings: Any) -> Findings:
     note_outdated(results, notes)
     if (entries := _several(results, options)) is not None:
         return _assess_several(results, entries, options, notes)
-    curves, terms = _terms(results, options, notes)
+    curves, terms = terms_of(results, options, notes)
     building = None if options.building is None else str(options.building)
     place = replace(Place.find(results, building, options.at, options.lonlat), settings=terms)
-    study = _study(results, place, options, curves)
+    study = study_at(results, place, options, curves)
     findings, advice = assess(study, options, notes)
     if options.out:
         with atomic_write(Path(options.out), "site") as draft:
             draw_sheet(draft.path("sheet.html"), study, findings, advice)
             publish(findings, draft)
-        findings.say_last(f"Open {draft.out / 'sheet.html'} in a browser. It prints on one page of A4.")
+        say_last(findings, f"Open {draft.out / 'sheet.html'} in a browser. It prints on one page of A4.")
     return findings

@@ -45,7 +45,7 @@ def _accepted(model: type[Options], name: str) -> str:
         accepted = [f"Literal[{', '.join(map(repr, listed))}]"]
     else:
         accepted = [kind.__name__ for kind in (bool, int, float, str) if kind in types]
-        accepted += ["Path"] * about(model, name)["path"] + ["int"] * (name == "crs")
+        accepted += ["Path"] * about(model, name)["path"] + ["int"] * (name in ("crs", "building"))
     accepted += _OBJECTS.get(name, []) * about(model, name)["path"]
     return " | ".join(accepted if model.model_fields[name].is_required() else [*accepted, "None"])
 

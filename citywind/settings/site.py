@@ -1,4 +1,4 @@
-"""The settings of `site`."""
+"""The settings of `site` and `simulate`."""
 
 import zoneinfo
 from collections.abc import Iterable
@@ -7,7 +7,7 @@ from typing import Annotated, Any
 from pydantic import BeforeValidator
 
 from citywind.settings import money
-from citywind.settings.fields import DateOrder, Names, Point, Source, id_text
+from citywind.settings.fields import DateOrder, Names, Point, Source, as_list, id_text
 from citywind.settings.model import Options, option
 
 
@@ -26,16 +26,11 @@ def _as_ids(value: Any) -> Any:
 _MONEY = "Money, by default as in the run"
 
 
-class SiteOptions(Options):
+class HubOptions(Options):
+    """What `site` and `simulate` both take."""
+
+    building: Any = option(None, "Site", "Each command declares its own, which keeps this place.")
     at: Point | None = option(None, "Site", "A place, in the coordinates of the results.")
-    building: Annotated[str | tuple[str, ...] | None, BeforeValidator(_as_ids)] = option(
-        None,
-        "Site",
-        "A building's id. Several ids, or a file of them, give a ranked table.",
-    )
-    sites: Source = option(
-        None, "Site", "A file of your own buildings, as ids, points or outlines, for a ranked table.", path=True
-    )
     lonlat: bool = option(False, "Site", "Take coordinates as longitude and latitude.")
     height: float | None = option(
         None,
@@ -64,9 +59,6 @@ class SiteOptions(Options):
     rotor_diameter: float | None = option(None, "Site", money.ROTOR, gt=0, le=300)
     air_density: float | None = option(None, "Site", money.AIR, ge=0.5, le=1.6)
 
-    out: Source = option(
-        None, "Output", "A folder for the tables, and for a one-page sheet of each building.", path=True
-    )
     series: bool | Source = option(
         None,
         "Hour by hour",
@@ -92,3 +84,38 @@ class SiteOptions(Options):
     lifetime: int | None = option(None, _MONEY, money.LIFETIME, ge=1, le=100)
     discount_rate: float | None = option(None, _MONEY, money.DISCOUNT_RATE, ge=0, le=100)
     carbon_factor: float | None = option(None, _MONEY, money.CARBON, ge=0, le=2)
+
+
+class SiteOptions(HubOptions):
+    building: Annotated[str | tuple[str, ...] | None, BeforeValidator(_as_ids)] = option(
+        None,
+        "Site",
+        "A building's id. Several ids, or a file of them, give a ranked table.",
+    )
+    sites: Source = option(
+        None, "Site", "A file of your own buildings, as ids, points or outlines, for a ranked table.", path=True
+    )
+    out: Source = option(
+        None, "Output", "A folder for the tables, and for a one-page sheet of each building.", path=True
+    )
+
+
+class SimulateOptions(HubOptions):
+    building: Annotated[str | None, BeforeValidator(id_text)] = option(None, "Site", "A building's id.")
+    out: Source = option(
+        None, "Output", "A folder for flow.nc, the tables and the sheet. By default it is in the results.", path=True
+    )
+    quick: bool = option(False, "Simulation", "Use coarser cells and a shorter time, for a wider range.")
+    directions: Annotated[tuple[float, ...], BeforeValidator(as_list)] | None = option(
+        None, "Simulation", "Simulate only these sectors, in degrees. The roof model gives the rest.", min_length=1
+    )
+    radius: float | None = option(
+        None, "Simulation", "How far around the site the wind is wanted, in m. By default 60 to 100.", ge=10, le=2000
+    )
+    resolution: float | None = option(
+        None, "Simulation", "The side of a cell, in m. By default it is the finest that the time allows.", ge=0.1, le=50
+    )
+    workers: int | None = option(
+        None, "Running", "The number of this machine's cores to use. By default all are used.", ge=1
+    )
+    scheduler: str | None = option(None, "Running", "Address of a running dask.distributed scheduler.")

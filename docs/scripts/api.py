@@ -13,7 +13,7 @@ ROOT = Path(__file__).parent.parent.parent
 SUBJECTS = {
     "Mapping a city": ["download", "run", "check", "Settings", "demo", "make_town"],
     "Results": ["open_results", "Results", "Findings"],
-    "Questions to a run": ["assess_site", "compare", "validate"],
+    "Questions to a run": ["assess_site", "simulate", "compare", "validate"],
     "Stand-alone methods": ["turbines", "gusts", "landuse", "worksheet", "mcp"],
     "Errors": ["InputError", "RunError", "Cancelled"],
 }

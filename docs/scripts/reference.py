@@ -13,7 +13,7 @@ from citywind.settings.landuse import LandUseOptions
 from citywind.settings.mcp import McpOptions
 from citywind.settings.model import about, explanation, in_groups
 from citywind.settings.run import Settings
-from citywind.settings.site import SiteOptions
+from citywind.settings.site import SimulateOptions, SiteOptions
 from citywind.settings.validate import ValidateOptions
 from citywind.settings.worksheet import WorksheetOptions
 
@@ -22,6 +22,7 @@ MODELS = {
     "download": DownloadOptions,
     "run and check": Settings,
     "site": SiteOptions,
+    "simulate": SimulateOptions,
     "compare": CompareOptions,
     "validate": ValidateOptions,
     "gusts": GustOptions,

@@ -45,7 +45,7 @@ def test_check_says_what_it_found_and_writes_nothing(command, town):
 def test_site_works_on_a_moved_folder_without_its_cache(command, mapped, tmp_path):
     moved = shutil.copytree(mapped.folder, tmp_path / "moved", ignore=shutil.ignore_patterns(".citywind"))
     best = mapped.turbines.iloc[0]
-    status, printed, _ = command("site", moved, "--at", f"{best.geometry.x},{best.geometry.y}")
+    status, printed, _ = command("site", moved, "--at", f"{best.geometry.x},{best.geometry.y}", "--verbose")
     assert status == 0
     assert best.id in printed
     assert "mertens" in printed

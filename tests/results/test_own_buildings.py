@@ -63,6 +63,7 @@ def test_compare_gives_the_neighbours_loss_and_the_gain_without_the_tower(tmp_pa
     loss = (before.buildings.annual_energy - after.buildings.annual_energy).clip(lower=0).sum()
     assert after.buildings.annual_energy[2] < before.buildings.annual_energy[2] / 2
     built, razed = citywind.compare(before, after), citywind.compare(after, before)
-    assert built["energy_lost"] == razed["energy_gained"] == pytest.approx(loss)
+    assert built["energy_lost"] > loss  # a turbine that could move would escape some of it
+    assert razed["energy_gained"] < loss
     assert str(built["largest_losses"].id[0]) == str(razed["largest_gains"].id[0]) == "3"
     assert built["energy_of_new_buildings"] == pytest.approx(after.buildings.annual_energy[3])

@@ -27,7 +27,7 @@ def test_a_roof_beside_a_tower(village):
         100 / math.log(8 / 0.14)
     )
     # 0.28 · 10^(5/9) · 6^(4/9) = 2.2 m
-    assert "flat and 10 m long, so its own wake is 2.2 m deep. Raise the mast" in found.notes[2]
+    assert "flat and 10 m long, so its own wake is 2.2 m deep. Raise the mast" in " ".join(found.notes)
     assert "30 m tall stands 96 m to the E" in " ".join(found.notes)
 
 
@@ -44,8 +44,8 @@ def test_a_pitched_roof(tmp_path):
     heights = heights_of([])
     heights[10:15, 10:20] = np.array([[6], [8], [10], [8], [6]])
     found = citywind.assess_site(published(tmp_path, heights, only="maps"), at=(WEST + 30, NORTH - 25), height=11)
-    # Half of the rise, and half of the generic turbine's rotor of 2.5 m.
-    assert "rises 4.0 m, so its own wake reaches 2.0 m above the ridge. Raise the mast to 3.2 m" in found.notes[2]
+    # Half of the rise, and half of the generic turbine's rotor of 2.5 m, make 3.25 m. Rounding down would not clear.
+    assert "its own wake reaches 2.0 m above the ridge. Raise the mast to 3.3 m" in " ".join(found.notes)
 
 
 def test_a_site_agrees_with_its_building(mapped):

@@ -6,7 +6,7 @@ import numpy as np
 
 from citywind.models.city import City
 from citywind.models.roof.constants import FITTED
-from citywind.physics.uncertainty import EXTRUSION_FACTOR, P90, roof_error
+from citywind.physics.uncertainty import EXTRUSION_FACTOR, P90, error_of_the_mean, range_around, roof_error
 
 # Our assumption: a height from a global grid is off by 40%, and near the roofs the wind goes with its square root.
 _ESTIMATED_HEIGHT_ERROR = 0.2
@@ -21,8 +21,8 @@ def shared_error(city: City) -> float:
 
 def own_error(city: City, unsheltered: np.ndarray, speed_ratios: np.ndarray, masts: np.ndarray) -> np.ndarray:
     """Each hub's own standard error in m/s, from values of (hub, sector) and the masts in m."""
-    # Errors in different sectors are taken to go together, as the simulations have one direction each.
-    error = city.rose.weighted(roof_error(unsheltered, speed_ratios, masts[:, None], FITTED.errors))
+    by_sector = roof_error(unsheltered, speed_ratios, masts[:, None], FITTED.errors)
+    error = error_of_the_mean(by_sector, city.rose.frequency, FITTED.errors.sector_correlation)
     if city.options.has_lidar:
         return error
     of_heights = _ESTIMATED_HEIGHT_ERROR * math.sqrt(city.options.estimated_heights / 100)
@@ -36,8 +36,7 @@ def widened(errors: np.ndarray, falls: np.ndarray) -> np.ndarray:
 
 def speed_range(city: City, speeds: np.ndarray, own_errors: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """The P90 and the P10 of each hub's mean speed, in m/s."""
-    margin = P90 * np.hypot(own_errors, shared_error(city) * speeds)
-    return np.maximum(speeds - margin, 0), speeds + margin
+    return range_around(speeds, own_errors, shared_error(city))
 
 
 def counted_speeds(city: City, speeds: np.ndarray) -> list[np.ndarray]:

@@ -17,6 +17,7 @@ from citywind.models.roof.hills import Hills, hill_cache, hills_in_cells
 from citywind.models.roof.regional import map_factors, station_factors
 from citywind.notices.codes import Code
 from citywind.notices.notes import Notes
+from citywind.store.surface_tiles import Surface
 from citywind.tasks import Runner
 
 if TYPE_CHECKING:
@@ -37,6 +38,7 @@ class RoofModel(WindModel):
         "and for the model's own error in simulated districts."
     )
     resolves_buildings = True
+    has_boundary_layer = True
     has_real_air = True
     uses_roughness = False
     since_format = 4
@@ -76,6 +78,18 @@ class RoofModel(WindModel):
         from citywind.models.roof.local_wind import RoofScaleWind
 
         return RoofScaleWind(self.city, bounds)
+
+    def surface_on(self, window: Grid) -> Surface:
+        from citywind.models.roof.data_edge import with_city_beyond
+
+        return with_city_beyond(self.city, window, super().surface_on(window))
+
+    def approaching(
+        self, sector: int, x: np.ndarray, y: np.ndarray, heights: np.ndarray
+    ) -> tuple[np.ndarray, np.ndarray]:
+        from citywind.models.roof.approach import approaching_wind
+
+        return approaching_wind(self.city, sector, x, y, heights)
 
     def roof_window(self, tile: Grid) -> Grid:
         from citywind.models.roof.local_wind import window_for

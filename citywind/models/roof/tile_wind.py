@@ -6,9 +6,9 @@ from functools import partial
 import numpy as np
 
 from citywind.grid import Grid
+from citywind.models.best_spots import BestSpots, RoofPixels
 from citywind.models.city import City
 from citywind.models.interface import RoofWind, Siting
-from citywind.models.roof.best_spots import BestSpots, RoofPixels
 from citywind.models.roof.errors import WAKE_DOUBT, counted_speeds
 from citywind.models.roof.hills import hill_cache
 from citywind.models.roof.local_wind import RoofScaleWind

@@ -32,6 +32,7 @@ class RoofMap(NamedTuple):
     mast: float
     direction: float  # of the section
     sector: str | None  # if the wind is from that one alone
+    best_spot: tuple[float, float] | None
 
 
 class Section(NamedTuple):
@@ -75,6 +76,10 @@ def _draw_roof_wind(view: RoofMap, ax: Axes) -> None:
     angle = math.radians(view.direction)
     ax.axline((0, 0), (math.sin(angle), math.cos(angle)), color="#1d2733", linestyle="--", linewidth=0.7)
     _mark_hub(ax, 0, 0)
+    if view.best_spot:
+        ax.plot(
+            *np.subtract(view.best_spot, view.hub), "*", markersize=10, color="white", markeredgecolor="black", zorder=6
+        )
     title = f"Wind {f'from {view.sector}, ' if view.sector else ''}{view.mast:.3g} m above the roofs"
     ax.set(xlim=(-reach, reach), ylim=(-reach, reach), title=title, xlabel="Metres east", ylabel="Metres north")
 

@@ -82,7 +82,12 @@ def verdict_lines(summary: RunSummary) -> list[str]:
     if figures.verdict_reason is Reason.NO_ROOFS:
         return ["There is no roof here to assess, so there is no verdict.", "Check the boundary and the footprints."]
     is_priced = has_prices(settings)
-    step = next_step(figures.verdict_reason, figures.remedy, summary.model.turbine.rotor_diameter)
+    step = next_step(
+        figures.verdict_reason,
+        figures.remedy,
+        summary.model.turbine.rotor_diameter,
+        model_class(settings.model).has_boundary_layer,
+    )
     lines = [
         _city_verdict(figures, settings.viable_speed),
         *(_about_the_best(figures, settings.lifetime) if figures.best_roof else []),

@@ -9,7 +9,7 @@ from matplotlib.figure import Figure
 from citywind.outputs.figures.chart_data import LINE_COLOURS
 from citywind.outputs.figures.drawing import as_url
 from citywind.outputs.figures.roof import ROOF_FIGURES
-from citywind.outputs.findings import Findings
+from citywind.outputs.findings import Findings, lead_of
 from citywind.outputs.shortlist import figure_text
 from citywind.outputs.summary import RunSummary
 from citywind.outputs.templating import render
@@ -45,8 +45,9 @@ def write_sheet(path: Path, views: dict[str, Any], findings: Findings, advice: l
         site=findings.values,
         turbines=findings["turbines"].to_dict("records"),
         catalogue=findings["catalogue"].to_dict("records")[1:],
-        lead=[findings.title, *(findings.brief.lines[1:] if findings.brief else [])],  # the cards give the yield
+        lead=[findings.title, *lead_of(findings)[1:]],  # the cards give the yield
         can_stand=from_words("verdict_reason", findings["verdict_reason"]).can_stand,
+        models=findings.tables["models"].to_dict("records") if "models" in findings.tables else [],
         figure=figure_text,
         design_turbulence=DESIGN_TURBULENCE,
         colours=LINE_COLOURS,

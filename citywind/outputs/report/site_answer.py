@@ -1,13 +1,17 @@
 """One site's answer in plain words. The run says the same of its best site."""
 
+import math
 from collections.abc import Mapping
 from typing import Any
+
+import numpy as np
 
 from citywind.assessment.remedies import TALLEST_MAST, Remedy
 from citywind.assessment.verdicts import Reason, Verdict
 from citywind.outputs.report.money import money_line, prices_line
 from citywind.outputs.shortlist import figure_text
 from citywind.outputs.words import VERDICT_WORDS, from_words, reason_clause
+from citywind.physics.compass import POINTS, sector_of
 from citywind.physics.siting import shortest_mast
 from citywind.settings.run import Settings
 
@@ -36,10 +40,11 @@ def yield_clause(site: Mapping[str, Any], reason: Reason) -> str:
     return f"{wind}, and gives {energy} kWh a year after losses" if reason.can_stand else wind
 
 
-def next_step(reason: Reason, remedy: Remedy | None, rotor_diameter: float | None) -> str:
+def next_step(reason: Reason, remedy: Remedy | None, rotor_diameter: float | None, can_simulate: bool) -> str:
     """What to do about a site, or what would change its verdict."""
     if reason.verdict is Verdict.WORTH_MEASURING:
-        return "Next, have its strength checked, and measure the wind there for a year before you buy a turbine."
+        first = "check it with `citywind simulate`" if can_simulate else "have the site surveyed"
+        return f"Next, {first}, and measure the wind there for a year before you buy a turbine."
     if reason is Reason.TOO_WIDE:
         return "Try a smaller turbine."
     needs = f"The rotor needs a mast of {shortest_mast(rotor_diameter or 0):g} m. " * (reason is Reason.NO_CLEARANCE)
@@ -49,15 +54,29 @@ def next_step(reason: Reason, remedy: Remedy | None, rotor_diameter: float | Non
     return f"{needs}On a mast of {remedy.mast:g} m it would be {VERDICT_WORDS[remedy.verdict]}{cost}."
 
 
-def site_answer(site: Mapping[str, Any], remedy: Remedy | None, settings: Settings) -> list[str]:
+def site_answer(site: Mapping[str, Any], remedy: Remedy | None, settings: Settings, can_simulate: bool) -> list[str]:
     """One hub's verdict with its reason, its yield, its money and the next step."""
     reason = from_words("verdict_reason", site["verdict_reason"])
     verdict = f"{VERDICT_WORDS[reason.verdict].capitalize()}: {reason_clause(reason, settings.viable_speed)}."
     lines = [
         f"{verdict} {odds_line(reason, site)}".strip(),
-        f"The site has {yield_clause(site, reason)}.",
+        f"{'The site' if site['building'] is None else 'Building ' + str(site['building'])} has {yield_clause(site, reason)}.",
         money_line(site, settings.lifetime),
         prices_line(settings),
-        next_step(reason, remedy, site["rotor_diameter"]),
+        next_step(reason, remedy, site["rotor_diameter"], can_simulate),
     ]
     return list(filter(None, lines))
+
+
+def best_spot_line(east: float, north: float, mast: float, verdict: Verdict) -> str:
+    """Where a simulation's best spot lies from the hub, in m, and the shortest mast that gives its best verdict."""
+    distance = math.hypot(east, north)
+    point = POINTS[::2][int(sector_of(np.degrees(np.arctan2(east, north)), 8))]
+    where = (
+        f"The best spot on this roof is {distance:.0f} m to the {point}."
+        if distance >= 1
+        else "This is the roof's best spot."
+    )
+    if verdict is Verdict.NO:
+        return where
+    return f"{where} A turbine there is {VERDICT_WORDS[verdict]} from a mast of {mast:g} m."

@@ -6,7 +6,16 @@ Each inner loop runs across the points, so that the compiler can take eight at a
 import numpy as np
 
 from citywind.physics.compiled.jit import float_loop
-from citywind.physics.wakes import DISTANCES, FADING, SMALLEST_SQUARE, SURFACE_LAYER, TINY, UPWIND, WakeConstants
+from citywind.physics.wakes import (
+    DISTANCES,
+    FADING,
+    SMALLEST_SQUARE,
+    SPEED_UP_DEPTH,
+    SURFACE_LAYER,
+    TINY,
+    UPWIND,
+    WakeConstants,
+)
 
 WORK_ROWS = 8
 _ZERO, _HALF, _ONE, _TWO, _THREE, _PER_PATCH = np.array([0, 0.5, 1, 2, 3, 1 / len(UPWIND)], np.float32)
@@ -120,7 +129,10 @@ def shelter(
             roof = roofs[point]
             height = heights[layer, point]
             mast = max(height - roof, _ZERO)
-            gain = _ONE + constants.speed_up * prominence[point] * roof / (roof + _TWO * mast + TINY)
+            fading = _ONE + mast * mast / (SPEED_UP_DEPTH * SPEED_UP_DEPTH)
+            gain = _ONE + constants.speed_up * prominence[point] * roof / (
+                (roof + _TWO * mast + TINY) * fading * fading
+            )
             gain *= mast / (mast + SURFACE_LAYER) if roof > _ZERO else _ONE
             losses[layer, point] = gain / (_ONE + losses[layer, point])
             crowding = (_PER_PATCH * bulk[point]) ** 2 / (_PER_PATCH * covers[point] + TINY)

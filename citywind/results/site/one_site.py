@@ -22,7 +22,7 @@ from citywind.messages import Message
 from citywind.notices.codes import Code, Subject
 from citywind.notices.notes import Notes
 from citywind.outputs.csv_files import write_csv
-from citywind.outputs.findings import Brief, Findings
+from citywind.outputs.findings import Brief, Findings, say_last
 from citywind.outputs.folder import check_writable
 from citywind.outputs.report.site_answer import site_answer
 from citywind.outputs.variables import units_of
@@ -40,7 +40,7 @@ from citywind.results.site.series import monthly_energy
 from citywind.results.site.study import Study, own_turbine
 from citywind.results.site.turbine_table import turbine_table
 from citywind.settings.fields import id_text
-from citywind.settings.site import SiteOptions
+from citywind.settings.site import HubOptions
 
 _PROFILE_HEIGHTS = (5, 10, 15, 20, 30, 40, 50, 75, 100)
 _HIGHEST_MAST = 300.0
@@ -174,7 +174,7 @@ def _figures(study: Study, notes: Notes) -> dict[str, Any]:
     }
 
 
-def _hour_by_hour(study: Study, options: SiteOptions, notes: Notes) -> tuple[pd.DataFrame, dict[str, float]]:
+def _hour_by_hour(study: Study, options: HubOptions, notes: Notes) -> tuple[pd.DataFrame, dict[str, float]]:
     if study.record is None:
         raise InputError(
             Message(
@@ -224,7 +224,7 @@ def _add_warnings_of_the_run(study: Study, notes: Notes) -> None:
             notes.add(part)
 
 
-def assess(study: Study, options: SiteOptions, notes: Notes) -> tuple[Findings, list[str]]:
+def assess(study: Study, options: HubOptions, notes: Notes) -> tuple[Findings, list[str]]:
     """The findings, and the siting advice that is among their notes."""
     place = study.place
     curves = study.curves
@@ -251,14 +251,24 @@ def assess(study: Study, options: SiteOptions, notes: Notes) -> tuple[Findings, 
     note_air(place.settings, has_thinner_air(place.model), notes)
     _add_warnings_of_the_run(study, notes)
     price = prices.energy_price and float(f"{prices.energy_price:.6g}")
-    title, *lead = site_answer(values, remedy, place.settings.model_copy(update={"energy_price": price}))
-    findings = Findings(
-        title, values, tables, lead + advice + notes.assumptions, notes.warnings, units_of(values) | UNITS
+    title, *lead = site_answer(
+        values,
+        remedy,
+        place.settings.model_copy(update={"energy_price": price}),
+        place.model.has_boundary_layer and not study.simulated,
     )
-    findings = replace(findings, brief=Brief(lead, {"turbines": _BRIEFLY}))
+    findings = Findings(
+        title,
+        values,
+        tables,
+        lead + advice + notes.assumptions,
+        notes.warnings,
+        units_of(values) | UNITS,
+        Brief(lead, {"turbines": _BRIEFLY}, []),
+    )
     if isinstance(options.series, str):
         _write_series(Path(options.series).expanduser(), tables["series"])
-        findings.say_last(f"The series is in {options.series}.")
+        say_last(findings, f"The series is in {options.series}.")
     return findings, advice
 
 

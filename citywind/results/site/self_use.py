@@ -11,7 +11,7 @@ from citywind.notices.codes import Code
 from citywind.notices.notes import Notes
 from citywind.physics.constants import HOURS_PER_YEAR
 from citywind.settings.run import Settings
-from citywind.settings.site import SiteOptions
+from citywind.settings.site import HubOptions
 
 _MOST_OF_A_YEAR = 300 * 24  # hours
 
@@ -36,7 +36,7 @@ def _shared_hours(series: pd.DataFrame, demand: pd.Series, is_typical_year: bool
 
 
 def self_use(
-    series: pd.DataFrame, is_typical_year: bool, options: SiteOptions, settings: Settings, notes: Notes
+    series: pd.DataFrame, is_typical_year: bool, options: HubOptions, settings: Settings, notes: Notes
 ) -> dict[str, float]:
     """Yearly figures, from the hours that the load and the record share."""
     demand = read_demand(str(options.demand), series["time"].dt.tz, options.date_order, notes)

@@ -21,6 +21,8 @@ from citywind.physics.energy_tables import sector_energies
 from citywind.results.reader import RunFolder, summary_of
 from citywind.results.site.place import Place
 from citywind.results.site.series import hub_series, record_of
+from citywind.simulation.domain import Size
+from citywind.simulation.local_wind import SimulatedWind
 
 _HIGHEST_OBSTACLE = 1500  # m above the ground, hills included
 
@@ -44,11 +46,15 @@ class Study:
     height: float
     curves: list[PowerCurve]
     sector: int | None = None  # if the figures are to show this one
+    simulated: Size | None = None  # the domain, if the place's wind is a simulation's
+    best_spot: tuple[float, float] | None = None  # x and y, if the figures are to mark one beside the hub
 
     @property
     def shown_sector(self) -> int:
         """The sector of the figures: the commonest, or west if the wind has no directions."""
         commonest = self.rose["frequency"].idxmax() if self.has_directions else sector_of(np.array(270), len(self.rose))
+        if isinstance(wind := self.place.wind, SimulatedWind) and int(commonest) not in wind.flows:
+            commonest = self.rose["frequency"][list(wind.flows)].idxmax()
         return int(commonest) if self.sector is None else self.sector
 
     @cached_property
@@ -119,4 +125,6 @@ class Study:
     @cached_property
     def district_wind(self) -> LocalWind:
         """The model over all the pixels that the figures show."""
+        if self.simulated:
+            return self.place.wind
         return self.place.model.local_wind(self.place.around.grid.bounds)

@@ -32,22 +32,35 @@ def _roof_map(study: Study) -> RoofMap:
     own_rows, own_cols = np.nonzero(place.around.building_mask)
     furthest = np.abs([grid.x[own_cols] - place.x, grid.y[own_rows] - place.y]).max(initial=0)
     reach = min(max(_NEAREST_VIEW, furthest + _BEYOND_THE_ROOF), grid.pixel * (grid.rows // 2))
+    reach = min(reach, study.simulated.radius) if study.simulated else reach
     is_shown = np.outer(np.abs(grid.y - place.y) < reach + grid.pixel, np.abs(grid.x - place.x) < reach + grid.pixel)
     x, y = grid.centres()
     is_shown[is_shown] = (surface.classes[is_shown] == BUILDING) & place.city.profiles.is_mapped(
         x[is_shown], y[is_shown]
     )
+    if study.simulated:  # the ground too, as far as it was simulated
+        is_shown = np.hypot(x - place.x, y - place.y) <= reach
     mast = study.height - place.around.roof_height if place.around.building_mask.any() else place.settings.roof_mast
     roofs = Surface(*(layer[is_shown] for layer in surface))
     speeds = np.full(grid.shape, np.nan)
-    hubs = Hubs.over(roofs, x[is_shown], y[is_shown], roofs.heights_2cm / STEPS_PER_METRE + max(mast, 0))
+    hubs = Hubs.over(roofs, x[is_shown], y[is_shown], np.array(0))
+    hubs = hubs._replace(heights=hubs.roofs + max(mast, 0))
     by_sector = study.district_wind.at(hubs).speeds
     speeds[is_shown] = place.city.rose.weighted(by_sector) if study.sector is None else by_sector[:, study.sector]
     sector = None if study.sector is None else study.rose["sector"][study.sector]
     commonest = study.rose["direction"][study.shown_sector]
     outline = place.around.building.get("geometry")
     return RoofMap(
-        grid.bounds, (place.x, place.y), speeds, surface.classes == TREE, outline, reach, mast, commonest, sector
+        grid.bounds,
+        (place.x, place.y),
+        speeds,
+        surface.classes == TREE,
+        outline,
+        reach,
+        mast,
+        commonest,
+        sector,
+        study.best_spot,
     )
 
 
@@ -59,7 +72,9 @@ def _section(study: Study) -> Section:
     down, right = upwind_steps(len(study.rose))[sector]
     along = np.arange(-round(_UPWIND / grid.pixel), round(_DOWNWIND / grid.pixel) + 1) * grid.pixel
     x, y = place.x - along * right, place.y + along * down
-    is_mapped = place.city.profiles.is_mapped(x, y)
+    is_mapped = place.city.profiles.is_mapped(x, y) & (
+        np.abs(along) < (study.simulated.radius if study.simulated else np.inf)
+    )
     along = along[is_mapped]
     x = x[is_mapped]
     y = y[is_mapped]
@@ -72,7 +87,8 @@ def _section(study: Study) -> Section:
     tops = surface.terrain[pixels] + surface.heights_2cm[pixels] / STEPS_PER_METRE
     skyline = np.where(surface.classes[pixels] >= BUILDING, tops, line.terrain).max(axis=0) - place.around.ground
 
-    levels = np.linspace(floor.min(), 1.25 * max(study.height, skyline.max()) + 8, _SECTION_LEVELS)
+    top = min(1.25 * max(study.height, skyline.max()) + 8, study.simulated.top if study.simulated else np.inf)
+    levels = np.linspace(floor.min(), top, _SECTION_LEVELS)
     heights = np.maximum(levels - floor[:, None], 0.1)
     hubs = Hubs.over(Surface(*(layer[:, None] for layer in line)), x[:, None], y[:, None], heights)
     speeds = study.district_wind.at(hubs).speeds[:, sector].reshape(heights.shape).T

@@ -27,14 +27,14 @@ def test_the_moved_project_opens_and_draws_in_real_qgis(town, mapped, tmp_path):
     street_map = found["layers"].pop("Street map, © OpenStreetMap contributors")
     assert street_map["valid"]
     assert "tile.openstreetmap.org" in street_map["source"]
-    assert len(found["layers"]) == 3 + 1 + 24 + 2 * 8
+    assert len(found["layers"]) == 3 + 2 + 24 + 2 * 8
     assert found["layers"]["Wind from SW (m/s)"]["bands"] == [6]
     for layer in *found["layers"].values(), *found["dragged_in"]:
         assert layer["valid"]
         assert layer["source"].startswith(str(moved))
         assert layer["renderer"] in ("singlebandpseudocolor", "paletted", "RuleRenderer")
         assert layer["legend"]
-    assert any(found["layers"][name]["source"].endswith("roofs/wind_speed.tif") for name in found["shown"])
+    assert any(found["layers"][name]["source"].endswith("wind_speed_on_mast.tif") for name in found["shown"])
     assert any(found["layers"][name]["source"].endswith("turbines") for name in found["labelled"])
     assert {"Map", "Legend", "ScaleBar"} <= set(found["layout"])
     assert any("© <Us>" in text for text in found["layout_text"])

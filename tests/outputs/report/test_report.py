@@ -51,7 +51,7 @@ def test_the_answer_and_the_values_under_the_pointer(browser, mapped):
     with opened(browser, mapped) as page:
         expect(page.locator("#verdict")).to_contain_text(f"on {(mapped.turbines.wind_speed >= 4).sum():,} of")
         page.select_option("#layer", "0")
-        assert page.locator("figure img").count() == 4
+        assert page.locator(".charts img").count() == 4
         assert re.fullmatch(r"\d+ k?m", page.locator(".leaflet-control-scale-line").inner_text())
         assert shown() == pytest.approx(mapped.maps.wind_speed.values[1, 2], abs=0.006)
         page.select_option("#sector", "SW")
@@ -164,7 +164,7 @@ def test_the_sheet_prints_on_one_page_and_compares_turbines(browser, street, tmp
     with opened(browser, tmp_path, name="sheet.html") as page:
         expect(page.locator("h1")).to_contain_text(NAME)
         for turbine in found["turbines"].itertuples():
-            expect(page.locator("tr", has_text=turbine.name)).to_contain_text(f"{turbine.annual_energy:,.0f}")
+            expect(page.locator("tr", has_text=turbine.name)).to_contain_text(f"{turbine.net_energy:,.0f}")
         printed = page.pdf(prefer_css_page_size=True)
     assert len(re.findall(rb"/Type /Page\b", printed)) == 1
     assert [round(float(side)) for side in re.search(rb"/MediaBox \[0 0 (\S+) (\S+)\]", printed).groups()] == [595, 842]

@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from citywind.models.roof.roof_shapes import LOW, is_roof, lies_in_a_square
+from citywind.models.roof_shapes import LOW, is_roof, lies_in_a_square
 from citywind.models.sites import (
     LEVEL,
     LOOK,

@@ -1,1 +1,0 @@
-"""A large-eddy simulation of wind among buildings and trees."""

@@ -1,0 +1,1 @@
+"""The wind around one site, resolved by a large-eddy simulation."""
