@@ -133,6 +133,16 @@ def run(settings_file: Settings | str | Path | None = None, /, *,
     lifetime: int | None = 20,
     discount_rate: float | None = 3.5,
     carbon_factor: float | None = None,
+    grant: float | None = 0,
+    currency: str | None = None,
+    options: str | Path | DataFrame | None = None,
+    ground: str | Path | GeoDataFrame | None = None,
+    ground_mast: float | None = 15,
+    exclude: str | Path | GeoDataFrame | None = None,
+    max_tip_height: float | None = None,
+    noise_limit: float | None = None,
+    sound_power: float | None = None,
+    dwellings: str | Path | GeoDataFrame | None = None,
     small_mast: float | None = 2,
     large_mast: float | None = 5,
     large_area: float | None = 150,
@@ -141,6 +151,7 @@ def run(settings_file: Settings | str | Path | None = None, /, *,
     viable_speed: float | None = 4,
     thresholds: Sequence[float] | float | str | None = None,
     shortlist: int | None = 20,
+    group_by: Sequence[str | Path] | str | Path | None = None,
     basemap: str | None = 'https://tile.openstreetmap.org/{z}/{x}/{y}.png',
     credits: Sequence[str | Path] | str | Path | None = None,
     basemap_credit: str | None = '© OpenStreetMap contributors',
@@ -290,6 +301,27 @@ def run(settings_file: Settings | str | Path | None = None, /, *,
         The yearly discount rate without inflation, in percent. Default: 3.5. Valid from 0, up to 100.
     carbon_factor
         The kg of CO2 that each kWh saves. Valid from 0, up to 2.
+    grant
+        A grant for each turbine, which is taken off its cost. Default: 0. Valid from 0.
+    currency
+        The currency's sign or code, such as £ or EUR. It is only shown.
+    options
+        A table of what could be bought: name, turbine, mast, cost, and perhaps mount and sound_power.
+    ground
+        Polygons where a turbine could stand on the ground, such as parks and playing fields.
+    ground_mast
+        The height of a mast on the ground, in m, unless the options give one. Default: 15. Valid over 0, up
+        to 100.
+    exclude
+        Polygons in which no turbine may stand, such as a conservation area.
+    max_tip_height
+        The greatest height of a blade's tip above the ground, in m. Valid over 0.
+    noise_limit
+        The most noise at the nearest other building or dwelling, in dB(A). Valid from 10, up to 100.
+    sound_power
+        The turbine's sound power level in dB(A), from its maker. Valid from 50, up to 120.
+    dwellings
+        Points or outlines of the places where noise counts. By default it counts at every other building.
     small_mast
         The height of the mast on a small building, in m. Default: 2. Valid over 0, up to 100.
     large_mast
@@ -306,6 +338,8 @@ def run(settings_file: Settings | str | Path | None = None, /, *,
         The speeds at which roofs are counted. By default they are 2 to 7 m/s, in steps of 0.25.
     shortlist
         Number of buildings on the shortlist. Default: 20. Valid from 1, up to 1000.
+    group_by
+        Total the sites in groups.csv, by area_name or by columns of the footprints.
     basemap
         The address of the street map's tiles. They are fetched only when you switch the map on. Default:
         https://tile.openstreetmap.org/{z}/{x}/{y}.png.
@@ -391,6 +425,16 @@ def check(settings_file: Settings | str | Path | None = None, /, *,
     lifetime: int | None = 20,
     discount_rate: float | None = 3.5,
     carbon_factor: float | None = None,
+    grant: float | None = 0,
+    currency: str | None = None,
+    options: str | Path | DataFrame | None = None,
+    ground: str | Path | GeoDataFrame | None = None,
+    ground_mast: float | None = 15,
+    exclude: str | Path | GeoDataFrame | None = None,
+    max_tip_height: float | None = None,
+    noise_limit: float | None = None,
+    sound_power: float | None = None,
+    dwellings: str | Path | GeoDataFrame | None = None,
     small_mast: float | None = 2,
     large_mast: float | None = 5,
     large_area: float | None = 150,
@@ -399,6 +443,7 @@ def check(settings_file: Settings | str | Path | None = None, /, *,
     viable_speed: float | None = 4,
     thresholds: Sequence[float] | float | str | None = None,
     shortlist: int | None = 20,
+    group_by: Sequence[str | Path] | str | Path | None = None,
     basemap: str | None = 'https://tile.openstreetmap.org/{z}/{x}/{y}.png',
     credits: Sequence[str | Path] | str | Path | None = None,
     basemap_credit: str | None = '© OpenStreetMap contributors',
@@ -543,6 +588,27 @@ def check(settings_file: Settings | str | Path | None = None, /, *,
         The yearly discount rate without inflation, in percent. Default: 3.5. Valid from 0, up to 100.
     carbon_factor
         The kg of CO2 that each kWh saves. Valid from 0, up to 2.
+    grant
+        A grant for each turbine, which is taken off its cost. Default: 0. Valid from 0.
+    currency
+        The currency's sign or code, such as £ or EUR. It is only shown.
+    options
+        A table of what could be bought: name, turbine, mast, cost, and perhaps mount and sound_power.
+    ground
+        Polygons where a turbine could stand on the ground, such as parks and playing fields.
+    ground_mast
+        The height of a mast on the ground, in m, unless the options give one. Default: 15. Valid over 0, up
+        to 100.
+    exclude
+        Polygons in which no turbine may stand, such as a conservation area.
+    max_tip_height
+        The greatest height of a blade's tip above the ground, in m. Valid over 0.
+    noise_limit
+        The most noise at the nearest other building or dwelling, in dB(A). Valid from 10, up to 100.
+    sound_power
+        The turbine's sound power level in dB(A), from its maker. Valid from 50, up to 120.
+    dwellings
+        Points or outlines of the places where noise counts. By default it counts at every other building.
     small_mast
         The height of the mast on a small building, in m. Default: 2. Valid over 0, up to 100.
     large_mast
@@ -559,6 +625,8 @@ def check(settings_file: Settings | str | Path | None = None, /, *,
         The speeds at which roofs are counted. By default they are 2 to 7 m/s, in steps of 0.25.
     shortlist
         Number of buildings on the shortlist. Default: 20. Valid from 1, up to 1000.
+    group_by
+        Total the sites in groups.csv, by area_name or by columns of the footprints.
     basemap
         The address of the street map's tiles. They are fetched only when you switch the map on. Default:
         https://tile.openstreetmap.org/{z}/{x}/{y}.png.
@@ -591,12 +659,14 @@ def assess_site(results: str | Path | Results, *,
     at: Sequence[float] | float | str | None = None,
     lonlat: bool | None = False,
     height: float | None = None,
-    mast: float | None = None,
+    mast: Sequence[float] | float | str | None = None,
     viable_speed: float | None = None,
     turbine: Sequence[str | Path] | str | Path | PowerCurve | DataFrame | Sequence[PowerCurve] | None = None,
     rotor_diameter: float | None = None,
     air_density: float | None = None,
     sites: str | Path | DataFrame | None = None,
+    ground: str | Path | GeoDataFrame | None = None,
+    ground_mast: float | None = None,
     series: bool | str | Path | None = None,
     demand: str | Path | DataFrame | None = None,
     time_zone: str | None = None,
@@ -610,6 +680,14 @@ def assess_site(results: str | Path | Results, *,
     lifetime: int | None = None,
     discount_rate: float | None = None,
     carbon_factor: float | None = None,
+    grant: float | None = None,
+    currency: str | None = None,
+    options: str | Path | DataFrame | None = None,
+    exclude: str | Path | GeoDataFrame | None = None,
+    max_tip_height: float | None = None,
+    noise_limit: float | None = None,
+    sound_power: float | None = None,
+    dwellings: str | Path | GeoDataFrame | None = None,
     out: str | Path | None = None) -> Findings:
     """The verdict, the wind, the money and siting advice at one place of a mapped city, or for several buildings.
 
@@ -627,7 +705,7 @@ def assess_site(results: str | Path | Results, *,
         The hub's height above the ground, in m. By default it is the run's mast on a roof, or else the
         maps' height. Valid over 0, up to 1000.
     mast
-        The hub's height above the roof in m, in place of --height. Valid over 0, up to 300.
+        The hub's height above the roof in m, in place of --height. Several are compared.
     viable_speed
         The mean wind in m/s from which a roof counts as viable. By default it is the run's. Valid over 0,
         up to 30.
@@ -640,6 +718,10 @@ def assess_site(results: str | Path | Results, *,
         up to 1.6.
     sites
         A file of your own buildings, as ids, points or outlines, for a ranked table.
+    ground
+        Polygons where a turbine could stand on the ground, such as parks and playing fields.
+    ground_mast
+        The height of a mast on the ground, in m, unless the options give one. Valid over 0, up to 100.
     series
         A CSV file for the speed, direction and power at every time step. In Python, True gives only the
         table.
@@ -669,6 +751,22 @@ def assess_site(results: str | Path | Results, *,
         The yearly discount rate without inflation, in percent. Valid from 0, up to 100.
     carbon_factor
         The kg of CO2 that each kWh saves. Valid from 0, up to 2.
+    grant
+        A grant for each turbine, which is taken off its cost. Valid from 0.
+    currency
+        The currency's sign or code, such as £ or EUR. It is only shown.
+    options
+        A table of what could be bought: name, turbine, mast, cost, and perhaps mount and sound_power.
+    exclude
+        Polygons in which no turbine may stand, such as a conservation area.
+    max_tip_height
+        The greatest height of a blade's tip above the ground, in m. Valid over 0.
+    noise_limit
+        The most noise at the nearest other building or dwelling, in dB(A). Valid from 10, up to 100.
+    sound_power
+        The turbine's sound power level in dB(A), from its maker. Valid from 50, up to 120.
+    dwellings
+        Points or outlines of the places where noise counts. By default it counts at every other building.
     out
         A folder for the tables, and for a one-page sheet of each building.
 
@@ -684,7 +782,7 @@ def simulate(results: str | Path | Results, *,
     at: Sequence[float] | float | str | None = None,
     lonlat: bool | None = False,
     height: float | None = None,
-    mast: float | None = None,
+    mast: Sequence[float] | float | str | None = None,
     viable_speed: float | None = None,
     turbine: Sequence[str | Path] | str | Path | PowerCurve | DataFrame | Sequence[PowerCurve] | None = None,
     rotor_diameter: float | None = None,
@@ -702,6 +800,14 @@ def simulate(results: str | Path | Results, *,
     lifetime: int | None = None,
     discount_rate: float | None = None,
     carbon_factor: float | None = None,
+    grant: float | None = None,
+    currency: str | None = None,
+    options: str | Path | DataFrame | None = None,
+    exclude: str | Path | GeoDataFrame | None = None,
+    max_tip_height: float | None = None,
+    noise_limit: float | None = None,
+    sound_power: float | None = None,
+    dwellings: str | Path | GeoDataFrame | None = None,
     out: str | Path | None = None,
     quick: bool | None = False,
     directions: Sequence[float] | float | str | None = None,
@@ -729,7 +835,7 @@ def simulate(results: str | Path | Results, *,
         The hub's height above the ground, in m. By default it is the run's mast on a roof, or else the
         maps' height. Valid over 0, up to 1000.
     mast
-        The hub's height above the roof in m, in place of --height. Valid over 0, up to 300.
+        The hub's height above the roof in m, in place of --height. Several are compared.
     viable_speed
         The mean wind in m/s from which a roof counts as viable. By default it is the run's. Valid over 0,
         up to 30.
@@ -769,6 +875,22 @@ def simulate(results: str | Path | Results, *,
         The yearly discount rate without inflation, in percent. Valid from 0, up to 100.
     carbon_factor
         The kg of CO2 that each kWh saves. Valid from 0, up to 2.
+    grant
+        A grant for each turbine, which is taken off its cost. Valid from 0.
+    currency
+        The currency's sign or code, such as £ or EUR. It is only shown.
+    options
+        A table of what could be bought: name, turbine, mast, cost, and perhaps mount and sound_power.
+    exclude
+        Polygons in which no turbine may stand, such as a conservation area.
+    max_tip_height
+        The greatest height of a blade's tip above the ground, in m. Valid over 0.
+    noise_limit
+        The most noise at the nearest other building or dwelling, in dB(A). Valid from 10, up to 100.
+    sound_power
+        The turbine's sound power level in dB(A), from its maker. Valid from 50, up to 120.
+    dwellings
+        Points or outlines of the places where noise counts. By default it counts at every other building.
     out
         A folder for flow.nc, the tables and the sheet. By default it is in the results.
     quick

@@ -61,7 +61,7 @@ def check(settings_file: Settings | str | Path | None = None, /, **settings: Any
             review_footprints(footprints, survey, chosen)
         pixels = cells.with_pixel(chosen.pixel)
         if math.prod(pixels.shape) <= _MOST_PIXELS_READ:
-            surface, _, remarks = obstacle_surface(pixels, survey.lidar, footprints, chosen)
+            surface, _, remarks, _ = obstacle_surface(pixels, survey.lidar, footprints, chosen)
             review_remarks([remarks], notes)
             side = round(chosen.cell / chosen.pixel)
             warn_of_gaps(

@@ -74,7 +74,7 @@ def _answer(measured: MeasuredCity, conditions: Conditions, cache: Cache, draft:
     measured.notes.extend(conditions.notes)
     roofs = None if settings.only == "maps" else _assess_roofs(model, conditions, cache, draft.scratch, runner)
     summary = summarise(model, maps, roofs, conditions, settings, measured.notes)
-    writing.Files(draft, summary, model.city, maps).write(roofs, conditions.boundary, runner)
+    writing.Files(draft, summary, model.city, maps).write(roofs, conditions, runner)
     draft.publish(summary.to_json() | {"seconds": runner.seconds})
 
 

@@ -13,14 +13,17 @@ from citywind.assessment.verdicts import Reason, can_stand, verdicts_of
 from citywind.physics import finance
 from citywind.physics.energy import PowerCurve, capacity_factor
 from citywind.physics.energy_tables import hub_energy
+from citywind.physics.noise import sound_level
 from citywind.physics.siting import clears_the_roof
 from citywind.physics.uncertainty import P90, SCORES, chance_of_at_least, chance_of_reaching
 from citywind.settings.run import Settings
 
+_SLACK = 1e-6  # so that a site exactly at a limit keeps to it
+
 
 @dataclass(frozen=True)
 class Prices:
-    """The terms on which a site is judged. They have the meanings and the units of the settings of the same names."""
+    """The prices and the limits by which a site is judged. They mean what the settings of the same names do."""
 
     turbine_cost: float | None
     energy_price: float | None
@@ -30,11 +33,20 @@ class Prices:
     discount_rate: float
     carbon_factor: float | None
     viable_speed: float
+    grant: float = 0.0
+    max_tip_height: float | None = None
+    noise_limit: float | None = None
+    sound_power: float | None = None
 
     @classmethod
     def of(cls, settings: Settings) -> Self:
         """Picks them from a run's settings."""
         return cls(**{field.name: getattr(settings, field.name) for field in fields(cls)})
+
+    @property
+    def granted(self) -> float:
+        """The grant, which is never more than the cost. Upkeep stays that of the whole cost."""
+        return min(self.grant, self.turbine_cost or np.inf)
 
     @property
     def terms(self) -> finance.Terms:
@@ -46,6 +58,10 @@ class Mounting(NamedTuple):
 
     masts: np.ndarray
     is_wide_enough: np.ndarray | bool = True  # the roof, for the rotor
+    roofs: np.ndarray | float = 0.0  # m above the ground
+    neighbour_distances: np.ndarray | float = np.inf  # m
+    is_excluded: np.ndarray | bool = False
+    has_room: np.ndarray | bool = True  # on the ground, between buildings and trees
 
 
 @dataclass
@@ -63,12 +79,15 @@ class Appraisal:
     chance_viable: np.ndarray
     break_even_kwh: np.ndarray
     verdict_reason: np.ndarray
+    tip_height: np.ndarray
+    neighbour_distance: np.ndarray
     break_even_cost: np.ndarray | None = None
     cost_of_energy: np.ndarray | None = None
     net_present_value: np.ndarray | None = None
     payback_years: np.ndarray | None = None
     co2_saved: np.ndarray | None = None
     chance_pays: np.ndarray | None = None
+    noise: np.ndarray | None = None
 
     def columns(self) -> dict[str, np.ndarray]:
         """The fields that are known, and the verdict that the reason gives."""
@@ -100,27 +119,39 @@ def _graded(expected: np.ndarray, hoped: np.ndarray, needed: float, reasons: tup
     return np.select([expected >= needed, hoped >= needed], reasons[:2], reasons[2])
 
 
+def _affordable(net_energy: np.ndarray, prices: Prices) -> np.ndarray:
+    """The most that the installed turbine may cost, before any grant is taken off."""
+    earned = finance.break_even_cost(net_energy, prices.terms) * (prices.energy_price or 0)
+    return earned + prices.granted / prices.terms.whole_cost
+
+
 def _reasons(wind: SiteWind, net_energy: np.ndarray, net_energy_high: np.ndarray, prices: Prices) -> np.ndarray:
     """By the money if both a cost and a price are known, and otherwise by the wind."""
     if not prices.turbine_cost or prices.energy_price is None:
         return _graded(wind.mean, wind.high, prices.viable_speed, (Reason.WINDY, Reason.MAYBE_WINDY, Reason.CALM))
-    expected = finance.break_even_cost(net_energy, prices.terms) * prices.energy_price
-    hoped = finance.break_even_cost(net_energy_high, prices.terms) * prices.energy_price
+    expected, hoped = (_affordable(energy, prices) for energy in (net_energy, net_energy_high))
     return _graded(expected, hoped, prices.turbine_cost, (Reason.PAYS, Reason.MAY_PAY, Reason.LOSES))
-
-
-def _with_objections(reasons: np.ndarray, turbine: PowerCurve, mounting: Mounting) -> np.ndarray:
-    """Why a turbine cannot stand comes before any other reason."""
-    if turbine.rotor_diameter:
-        reasons = np.where(clears_the_roof(mounting.masts, turbine.rotor_diameter), reasons, Reason.NO_CLEARANCE)
-    return np.where(mounting.is_wide_enough, reasons, Reason.TOO_WIDE).astype(np.int8)
 
 
 def appraise(wind: SiteWind, turbine: PowerCurve, mounting: Mounting, prices: Prices) -> Appraisal:
     """What the turbine gives at each site. It reads no file, and changes nothing."""
     energy, low, high = energy_range(wind, turbine)
     delivered = 1 - prices.losses / 100
-    reasons = _with_objections(_reasons(wind, energy * delivered, high * delivered, prices), turbine, mounting)
+    tips = mounting.roofs + mounting.masts + (turbine.rotor_diameter or np.nan) / 2
+    distances = np.where(np.isfinite(mounting.neighbour_distances), mounting.neighbour_distances, np.nan) + 0 * energy
+    noise = sound_level(prices.sound_power or np.nan, distances)
+    objections = {
+        Reason.EXCLUDED: mounting.is_excluded,
+        Reason.TOO_WIDE: np.logical_not(mounting.is_wide_enough),
+        Reason.NO_CLEARANCE: bool(turbine.rotor_diameter)
+        & ~clears_the_roof(mounting.masts, turbine.rotor_diameter or 0),
+        Reason.TOO_TALL: tips > (prices.max_tip_height or np.inf) + _SLACK,
+        Reason.NO_ROOM: np.logical_not(mounting.has_room),
+        Reason.TOO_LOUD: noise > (prices.noise_limit or np.inf) + _SLACK,
+    }
+    # The first objection comes before any other reason.
+    otherwise = _reasons(wind, energy * delivered, high * delivered, prices)
+    reasons = np.select(np.broadcast_arrays(*objections.values()), list(objections), otherwise).astype(np.int8)
     built = np.where(can_stand(reasons), energy, np.nan)
     net = built * delivered
     appraisal = Appraisal(
@@ -132,17 +163,22 @@ def appraise(wind: SiteWind, turbine: PowerCurve, mounting: Mounting, prices: Pr
         chance_viable=chance_of_reaching(prices.viable_speed, wind.mean, wind.high),
         break_even_kwh=finance.break_even_cost(net, prices.terms),
         verdict_reason=reasons,
+        tip_height=tips,
+        neighbour_distance=distances,
+        noise=noise if prices.sound_power else None,
     )
     cost = prices.turbine_cost
     price = prices.energy_price
     if price is not None:
-        appraisal.break_even_cost = appraisal.break_even_kwh * price
+        appraisal.break_even_cost = _affordable(net, prices)
     if cost:
-        appraisal.cost_of_energy = finance.cost_of_energy(net, cost, prices.terms)
+        appraisal.cost_of_energy = finance.cost_of_energy(
+            net, cost - prices.granted / prices.terms.whole_cost, prices.terms
+        )
     if cost and price is not None:
-        appraisal.net_present_value = finance.net_present_value(net * price, cost, prices.terms)
-        appraisal.payback_years = cost / np.where(built * price > 0, built * price, np.nan)
-        worth = finance.break_even_cost(possible_energies(wind, turbine) * delivered * price, prices.terms)
+        appraisal.net_present_value = finance.net_present_value(net * price, cost, prices.terms) + prices.granted
+        appraisal.payback_years = (cost - prices.granted) / np.where(built * price > 0, built * price, np.nan)
+        worth = _affordable(possible_energies(wind, turbine) * delivered, prices)
         appraisal.chance_pays = np.where(can_stand(reasons), chance_of_at_least(cost, worth), np.nan)
     if prices.carbon_factor is not None:
         appraisal.co2_saved = built * prices.carbon_factor

@@ -1,8 +1,8 @@
 """Each building's one estimate, gathered from the tiles and appraised, or the reason why it has none."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Iterable
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 import pyarrow as pa
@@ -10,8 +10,12 @@ import shapely
 
 from citywind.array_files import map_array
 from citywind.assessment.columns import in_order
+from citywind.assessment.fitting import hold_the_rotor
+from citywind.assessment.site_records import Columns, appraised, best_options, of_the_best, option_columns
+from citywind.assessment.tile_assessment import RoofJob
 from citywind.assessment.verdicts import Status
 from citywind.grid import Grid
+from citywind.inputs.footprints.boundary import Boundary
 from citywind.inputs.footprints.labels import SOURCE_PREFIX
 from citywind.models.sites import PIXEL_COUNTS
 from citywind.store.footprint_rows import boxes_of, is_label
@@ -28,6 +32,14 @@ class _Gathered(NamedTuple):
     covers_a_pixel: np.ndarray
     with_site: np.ndarray
     best: np.ndarray
+
+
+class GatheredSquare(NamedTuple):
+    """x and y in `buildings` are the turbine's. `estimated` names the columns that are ours, and not the user's."""
+
+    buildings: pa.Table
+    estimated: list[str]
+    later_options: np.ndarray  # the keys of the buildings whose option is not the first, and the numbers of those
 
 
 def inside(shapes: np.ndarray, x: np.ndarray, y: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
@@ -67,6 +79,7 @@ def _gather(files: Iterable[Path], keys: np.ndarray) -> _Gathered:
     pixels = {name: np.bincount(rows, records["site"][name], len(keys)) for name in PIXEL_COUNTS}
     covers_a_pixel = np.bincount(rows, records["covers_a_pixel"], len(keys)) > 0
     chosen = _best_of_each(rows, records)
+    chosen = chosen[np.argsort(rows[chosen])]  # so that every option has its sites in one order
     return _Gathered(pixels, covers_a_pixel, rows[chosen], _taken(records, chosen))
 
 
@@ -77,12 +90,14 @@ def _on_any(tiles: list[Grid], x: np.ndarray, y: np.ndarray) -> np.ndarray:
     return found
 
 
-def _statuses(rows: pa.Table, gathered: _Gathered, tiles: list[Grid], boundary: np.ndarray | None) -> np.ndarray:
+def _statuses(
+    rows: pa.Table, gathered: _Gathered, estimates: Columns, tiles: list[Grid], boundary: np.ndarray | None
+) -> np.ndarray:
     """Each building's `Status`. Of several faults, the first that is listed here counts."""
     west, south, east, north = boxes_of(rows).T
     x, y = (west + east) / 2, (south + north) / 2
-    x[gathered.with_site] = gathered.best["columns"]["x"]
-    y[gathered.with_site] = gathered.best["columns"]["y"]
+    x[gathered.with_site] = estimates["x"]
+    y[gathered.with_site] = estimates["y"]
     is_wanted = np.full(len(rows), boundary is None)
     if boundary is not None:
         is_wanted[inside(boundary, x, y)[1]] = True
@@ -117,38 +132,53 @@ def _labels(rows: pa.Table, ours: Iterable[str]) -> dict[str, pa.ChunkedArray]:
     return labels
 
 
-def gather_buildings(
-    rows: pa.Table,
-    files: dict[Grid, Path],
-    boundary: np.ndarray | None,
-    appraised: Callable[[np.ndarray, pa.Table], dict[str, np.ndarray]],
-) -> tuple[pa.Table, list[str]]:
-    """The results for some of the store's buildings, from the tiles around them, and the names of the estimates.
+def area_names(boundary: Boundary, x: np.ndarray, y: np.ndarray) -> pa.Array:
+    """The name of the polygon that holds each point. Of several, it is the first."""
+    areas, points = inside(boundary.shapes, x, y)
+    numbers = np.full(len(x), len(boundary.names))
+    np.minimum.at(numbers, points, areas)
+    return pa.array([*boundary.names, None], pa.string()).take(numbers)
 
-    `rank` is still empty. `appraised` gives the energy, the money and the verdict, from the tiles' records and the
-    same buildings' rows. x and y are the turbine's, `geometry` is the outline as WKB, and ORDER
-    gives the order of the source.
-    """
-    gathered = _gather(files.values(), rows["keys"].to_numpy())
-    statuses = _statuses(rows, gathered, list(files), boundary)
-    stored = gathered.best["columns"]
-    estimates = {name: stored[name] for name in stored.dtype.names or ()} | appraised(
-        gathered.best, rows.take(gathered.with_site)
-    )
-    positions = np.zeros(len(rows), int)
-    positions[gathered.with_site] = np.arange(len(gathered.with_site))
-    place_of_row = pa.array(positions, mask=statuses != Status.OK)
-    columns = {name: pa.array(estimates[name], from_pandas=True).take(place_of_row) for name in in_order(estimates)}
-    columns = {
-        "id": rows["id"],
-        "area": rows["areas"],
-        **columns,
-        "rank": pa.nulls(len(rows), pa.int32()),
-        "status": statuses,
-    }
-    boxes = boxes_of(rows)
+
+def with_outlines(columns: dict[str, Any], keys: Any, boxes: np.ndarray, outlines: Any) -> pa.Table:
+    """The table of these columns, with ORDER, `bbox` and `geometry` as WKB."""
     bbox = pa.StructArray.from_arrays(
         list(boxes.T), ["xmin", "ymin", "xmax", "ymax"], mask=pa.array(np.isnan(boxes).any(axis=1))
     )
-    columns |= _labels(rows, columns) | {ORDER: rows["keys"], "bbox": bbox, "geometry": rows["geometry"]}
-    return pa.table(columns), list(estimates)
+    return pa.table(columns | {ORDER: keys, "bbox": bbox, "geometry": outlines})
+
+
+def gather_buildings(job: RoofJob, rows: pa.Table, tiles: list[Grid], boundary: Boundary | None) -> GatheredSquare:
+    """The results for some of the store's buildings, from the tiles around them. `rank` is still empty."""
+    options = job.choices.on_roofs
+    settings = job.settings
+    keys = rows["keys"].to_numpy()
+    outlines = None
+    by_option = []
+    for number, option in enumerate(options):
+        gathered = _gather((job.sites_file(tile, number) for tile in tiles), keys)
+        if outlines is None:  # the same buildings have a site under every option
+            outlines = shapely.from_wkb(rows["geometry"].take(gathered.with_site).to_numpy())
+        is_wide_enough = hold_the_rotor(outlines, option.curve.rotor_diameter)
+        by_option.append(appraised(gathered.best, option, job.model.city.rose, settings, is_wide_enough=is_wide_enough))
+    chosen = best_options(by_option)
+    numbers = of_the_best(by_option, chosen)
+    statuses = _statuses(rows, gathered, numbers, tiles, boundary.shapes if boundary else None)
+    estimates = {name: pa.array(values, from_pandas=True) for name, values in numbers.items()}
+    estimates |= option_columns(options, chosen, settings)
+    if settings.planned:
+        estimates["is_planned"] = rows["is_planned"].take(gathered.with_site)
+    if boundary and settings.boundary:
+        estimates["area_name"] = area_names(boundary, numbers["x"], numbers["y"])
+    positions = np.zeros(len(rows), int)
+    positions[gathered.with_site] = np.arange(len(gathered.with_site))
+    place_of_row = pa.array(positions, mask=statuses != Status.OK)
+    columns = {
+        "id": rows["id"],
+        "area": rows["areas"],
+        **{name: estimates[name].take(place_of_row) for name in in_order(estimates)},
+        "rank": pa.nulls(len(rows), pa.int32()),
+        "status": statuses,
+    }
+    table = with_outlines(columns | _labels(rows, columns), rows["keys"], boxes_of(rows), rows["geometry"])
+    return GatheredSquare(table, list(estimates), np.array([keys[gathered.with_site], chosen])[:, chosen > 0])

@@ -37,6 +37,7 @@ class Column(NamedTuple):
     heading: str = ""  # in the short tables
     total: Total | None = None
     is_boolean: bool = False
+    is_money: bool = False
     caution: str = ""  # the mark that a listed site gets if this column is true
     ramp: str = "viridis"
 
@@ -48,7 +49,7 @@ _MONEY = _MAPPED | Shown.BEST_ROOF
 # In the order in which tables show them. A {} stands for a response time.
 COLUMNS = {
     "rank": Column("Rank by energy, from 1", shown=_LISTED | Shown.SCREEN, heading="Rank"),
-    "id": Column("Identifier from the footprints", shown=_MAPPED | Shown.SCREEN, heading="Building"),
+    "id": Column("Identifier from the footprints", shown=_MAPPED | Shown.SCREEN, heading="Site"),
     "name": Column("Name from the footprints", shown=_MAPPED | Shown.SCREEN, heading="Name"),
     "address": Column("Address from the footprints", shown=_MAPPED | Shown.SCREEN, heading="Address"),
     "latitude": Column("Latitude; in the shortlist only", "°", 6, _LISTED | Shown.PRINT, "Latitude"),
@@ -84,8 +85,12 @@ COLUMNS = {
     "break_even_kwh": Column(
         "Most that the installed turbine may cost, as the price of this much energy", "kWh", 0, _MONEY
     ),
-    "break_even_cost": Column("Most that the installed turbine may cost, if a price is given", "", 0, _MONEY),
-    "cost_of_energy": Column("Cost of each kWh over the turbine's life, if its cost is given", "", 3, _MONEY),
+    "break_even_cost": Column(
+        "Most that the installed turbine may cost, if a price is given", "", 0, _MONEY, is_money=True
+    ),
+    "cost_of_energy": Column(
+        "Cost of each kWh over the turbine's life, if its cost is given", "", 3, _MONEY, is_money=True
+    ),
     "net_present_value": Column(
         "All income less all costs in today's money, if a cost and a price are given",
         "",
@@ -93,6 +98,7 @@ COLUMNS = {
         _MONEY | Shown.SCREEN,
         "Net value",
         Total.SUM,
+        is_money=True,
     ),
     "verdict": Column("worth measuring, marginal or no", shown=_LISTED | Shown.SCREEN, heading="Verdict"),
     "verdict_reason": Column("The reason for the verdict", shown=_MAPPED),
@@ -129,6 +135,13 @@ COLUMNS = {
     "is_planned": Column(
         "The building is only planned; with --planned only", shown=_MAPPED, is_boolean=True, caution="planned"
     ),
+    "option": Column("The option that was chosen; with --options only", shown=_MAPPED | Shown.SCREEN, heading="Option"),
+    "installed_cost": Column("Its installed cost; with --options only", "", 0, _MONEY, is_money=True),
+    "mount": Column("roof or ground; with --ground only", shown=_MAPPED),
+    "tip_height": Column("Height of a blade's tip above the ground", "m", 1, _LISTED, ramp="cividis"),
+    "neighbour_distance": Column("To the nearest other building or dwelling, if one is within 1 km", "m", 1, _LISTED),
+    "noise": Column("Sound level there, if the sound power is given", "dB(A)", 1, _MAPPED, ramp="magma"),
+    "area_name": Column("The boundary's polygon that holds the site; with --boundary only", shown=_MAPPED),
     "status": Column("ok, or why there is no estimate"),
 }
 

@@ -46,6 +46,22 @@ class Buildings:
     parts: list[Part]  # in Z order
     schema: pa.Schema
     has_multipolygons: bool
+    ground: Part | None = None  # the sites on open ground, which are ranked with the buildings
+
+    @property
+    def site_schema(self) -> pa.Schema:
+        """That of buildings and ground sites together. The ids of those are text, so then all are."""
+        return (
+            self.schema.set(self.schema.get_field_index("id"), pa.field("id", pa.string()))
+            if self.ground
+            else self.schema
+        )
+
+    def sites(self) -> Iterator[pa.Table]:
+        """Every site that has an estimate, a square at a time."""
+        for part in filter(None, [*self.parts, self.ground]):
+            table = part.read()
+            yield table.filter(table["rank"].is_valid()).cast(self.site_schema)
 
     def in_space(self) -> Iterator[pa.Table]:
         """Every building, a square at a time, so that near rows are near on the ground."""
@@ -68,11 +84,11 @@ class Buildings:
             yield pa.concat_tables(pieces).sort_by(ORDER)
 
     def best(self, count: int) -> pd.DataFrame:
-        """The `count` best buildings, best first."""
-        found = [self.schema.empty_table()]
-        for part in self.parts:
+        """The `count` best sites, best first."""
+        found = [self.site_schema.empty_table()]
+        for part in filter(None, [*self.parts, self.ground]):
             if (load_array(part.sort_keys)["rank"][:1] <= count).any():
                 table = part.read()
-                found.append(table.filter(table["rank"].to_numpy() <= count))
+                found.append(table.filter(table["rank"].to_numpy() <= count).cast(self.site_schema))
         table = pa.concat_tables(found).sort_by("rank").drop_columns("bbox")
         return table.to_pandas(types_mapper={pa.int64(): pd.Int64Dtype()}.get)

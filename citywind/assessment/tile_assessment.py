@@ -5,14 +5,18 @@ from pathlib import Path
 
 import numpy as np
 
-from citywind.assessment.blocking import blocked_sectors
+from citywind.array_files import UNREADABLE, Archive, map_array
 from citywind.assessment.counts import speed_bins
-from citywind.assessment.site_wind import SiteWind, air_densities, mast_height, wind_columns
+from citywind.assessment.limits import Limits
+from citywind.assessment.open_ground import WaterMap
+from citywind.assessment.roof_search import search_roofs
+from citywind.assessment.site_records import as_records, hub_fields
 from citywind.disk import replacing
-from citywind.grid import Grid
-from citywind.models.interface import RoofWind, Siting, WindModel
-from citywind.physics.energy import PowerCurve
-from citywind.physics.energy_tables import energy_tables
+from citywind.grid import Bounds, Grid, buffer
+from citywind.inputs.choices import Choices
+from citywind.inputs.turbines.options import Option
+from citywind.inputs.zones import HEARING_REACH
+from citywind.models.interface import RoofWind, Sited, WindModel
 from citywind.physics.gusts import GustCurve
 from citywind.progress import stop_if_cancelled
 from citywind.settings.run import Settings, counted_speeds
@@ -24,13 +28,15 @@ from citywind.surface.building_labels import BuildingLabels, label_buildings
 
 @dataclass(frozen=True)
 class RoofJob:
-    """What every task needs. Each leaves its findings in `scratch`, so that nothing large is sent back."""
+    """What every task needs. Findings that no price changes go in `kept`, and the rest in `scratch`."""
 
     model: WindModel
     cache: Cache
     boundary: Path | None
-    curve: PowerCurve
+    choices: Choices
     gust_curve: GustCurve | None
+    water: WaterMap | None
+    kept: Path
     scratch: Path
 
     @property
@@ -39,11 +45,17 @@ class RoofJob:
 
     def speeds_file(self, tile: Grid) -> Path:
         """The file of a tile's roof pixels, their speeds and their tallies."""
-        return self.scratch / f"roofs_{self.model.city.surface.path(tile).name}"
+        return self.kept / f"roofs_{self.model.city.surface.path(tile).name}"
 
-    def sites_file(self, tile: Grid) -> Path:
-        """The file with a record for each building on a tile."""
-        return self.scratch / f"sites_{self.model.city.surface.path(tile).stem}.npy"
+    def sites_file(self, tile: Grid, option: int) -> Path:
+        """The file with a record for each building on a tile, under one of the options for roofs."""
+        return self.kept / f"sites_{self.model.city.surface.path(tile).stem}_{option}.npy"
+
+    def limits_within(self, bounds: Bounds) -> Limits:
+        """The limits, ready for questions within the bounds."""
+        return Limits(
+            self.settings, self.choices.zones, Footprints(self.cache.buildings).near(buffer(bounds, HEARING_REACH))
+        )
 
 
 def _members(boundary: Polygons, tile: Grid, pixels: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
@@ -55,7 +67,7 @@ def _members(boundary: Polygons, tile: Grid, pixels: np.ndarray) -> tuple[np.nda
     return np.repeat(near[spans[:, 0]], lengths), positions
 
 
-def _roof_arrays(job: RoofJob, tile: Grid, wind: RoofWind) -> dict[str, np.ndarray]:
+def _roof_arrays(job: RoofJob, tile: Grid, wind: RoofWind, buildings: BuildingLabels) -> dict[str, np.ndarray]:
     """Roof pixels with their speeds, and their tallies as (area, estimate, speed bin). Area 0 is the whole city."""
     thresholds = counted_speeds(job.settings)
     bins = speed_bins(wind.estimates, thresholds)
@@ -72,66 +84,56 @@ def _roof_arrays(job: RoofJob, tile: Grid, wind: RoofWind) -> dict[str, np.ndarr
     return {
         "pixels": wind.pixels[selected].astype(np.uint32),
         "speeds": wind.estimates[0][selected],
-        "at_masts": wind.at_masts[selected],
+        "at_masts": np.array([sited.at_masts[selected] for sited in wind.sited]),
+        # With several options, the map needs to know whose roof each pixel is.
+        "labels": buildings.labels[buildings.inner].ravel()[wind.pixels[selected]]
+        if len(wind.sited) > 1
+        else np.empty(0, int),
+        "keys": np.append(-1, buildings.near),
         "areas": np.append(0, listed),
         "tallies": np.hstack([of_city, of_areas]).reshape(len(bins), -1, width).swapaxes(0, 1),
     }
 
 
-def _as_records(fields: dict[str, np.ndarray]) -> np.ndarray:
-    count = len(next(iter(fields.values())))
-    records = np.empty(count, [(name, values.dtype, values.shape[1:]) for name, values in fields.items()])
-    for name, values in fields.items():
-        records[name] = values
-    return records
-
-
-def _building_records(job: RoofJob, buildings: BuildingLabels, roofs: RoofWind) -> np.ndarray:
+def _building_records(
+    job: RoofJob, buildings: BuildingLabels, limits: Limits, option: Option, sited: Sited
+) -> np.ndarray:
     """A record for each building on the tile, sorted by `key`.
 
-    `site` has what the search found. If it found a best pixel, `speeds` and `driving` are those of its
-    `SiteWind`, and `columns` has the results that describe that wind.
+    `site` has what the search found. If it found a best pixel, the record also has the `hub_fields`.
     """
-    city = job.model.city
-    hubs = roofs.hubs
-    columns = wind_columns(job.model, hubs, roofs.at_hubs, job.curve, job.gust_curve, job.settings)
-    wind = SiteWind.of(city.rose, roofs.at_hubs, air_densities(job.model, hubs, job.settings))
-    sites = roofs.sites[roofs.with_site]
-    altitudes = hubs.grounds + hubs.heights
-    pixel = buildings.window.pixel
-    blocked = blocked_sectors(
-        buildings.surface, buildings.labels, sites["row"], sites["col"], altitudes, pixel, city.rose.sectors
-    )
-    columns["blocked_share"] = np.minimum(city.rose.weighted(blocked.astype(float)), 1)
-    fields = {"key": buildings.near, "site": roofs.sites, "covers_a_pixel": buildings.covers_a_pixel}
-    for name, at_sites in {"speeds": wind.speeds, "driving": wind.driving, "columns": _as_records(columns)}.items():
-        fields[name] = np.zeros((len(roofs.sites), *at_sites.shape[1:]), at_sites.dtype)
-        fields[name][roofs.with_site] = at_sites
-    return _as_records(fields).take(np.argsort(buildings.near))
+    fields = {"key": buildings.near, "site": sited.sites, "covers_a_pixel": buildings.covers_a_pixel}
+    for name, at_sites in hub_fields(
+        job.model, buildings, limits, option, job.gust_curve, sited.hubs, sited.at_hubs
+    ).items():
+        fields[name] = np.zeros((len(sited.sites), *at_sites.shape[1:]), at_sites.dtype)
+        fields[name][sited.with_site] = at_sites
+    return as_records(fields).take(np.argsort(buildings.near))
 
 
-def _assess(job: RoofJob, tile: Grid) -> tuple[RoofWind, np.ndarray]:
-    city = job.model.city
-    settings = job.settings
-    window = job.model.roof_window(tile)
-    footprints = Footprints(job.cache.buildings).near(window.bounds)
-    buildings = label_buildings(tile, window, city.surface.read(window), footprints)
-    stop_if_cancelled()
-    siting = Siting(
-        settings.roof_mast,
-        mast_height(buildings.areas, settings),
-        energy_tables(city.rose.weibull_shape, job.curve),
-        job.curve.rotor_diameter,
-    )
-    roofs = job.model.roof_wind(tile, buildings, siting)
-    stop_if_cancelled()
-    return roofs, _building_records(job, buildings, roofs)
+def _is_assessed(job: RoofJob, tile: Grid) -> bool:
+    try:
+        for option in range(len(job.choices.on_roofs)):
+            map_array(job.sites_file(tile, option))
+        Archive(job.speeds_file(tile)).close()
+    except UNREADABLE:
+        return False
+    return True
 
 
 def assess_tile(job: RoofJob, tile: Grid) -> None:
-    """Writes the tile's `speeds_file` and `sites_file`."""
-    roofs, records = _assess(job, tile)
+    """Writes the tile's `speeds_file` and its `sites_file` for each option, unless an earlier run has."""
+    if _is_assessed(job, tile):
+        return
+    options = job.choices.on_roofs
+    window = job.model.roof_window(tile)
+    limits = job.limits_within(tile.bounds)
+    buildings = label_buildings(tile, window, job.model.city.surface.read(window), limits.buildings)
+    stop_if_cancelled()
+    roofs = search_roofs(job.model, tile, buildings, options, limits)
+    for number, (option, sited) in enumerate(zip(options, roofs.sited, strict=True)):
+        stop_if_cancelled()
+        with replacing(job.sites_file(tile, number)) as partial:
+            np.save(partial, _building_records(job, buildings, limits, option, sited))
     with replacing(job.speeds_file(tile)) as partial:
-        np.savez(partial, **_roof_arrays(job, tile, roofs))  # type: ignore[arg-type]
-    with replacing(job.sites_file(tile)) as partial:
-        np.save(partial, records)
+        np.savez(partial, **_roof_arrays(job, tile, roofs, buildings))  # type: ignore[arg-type]

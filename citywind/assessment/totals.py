@@ -41,6 +41,9 @@ class Group(Enum):
     TOO_TURBULENT = auto()  # viable, but more turbulent than small turbines are designed for
 
 
+_OF_ALL_SITES = Group.VIABLE_AND_FITTING, Group.WORTH_MEASURING
+
+
 def _after_a_mast(counted: Sequence[np.ndarray], shared_error: float) -> tuple[np.ndarray, np.ndarray]:
     """The speeds behind the ends of a count's range, if a year's mast were to confirm the estimate."""
     speeds, _, high = counted
@@ -103,17 +106,21 @@ class Totals:
         model: WindModel,
         settings: Settings,
         boundary: np.ndarray | None,
+        are_roofs: bool = True,
     ) -> Self:
         """The totals of one square's buildings. `estimated` names the columns that are ours, and not the user's.
 
-        `boundary` has the polygons to count in, if there are any.
+        `boundary` has the polygons to count in, if there are any. The papers' counts are only of roofs.
         """
         statuses = buildings["status"].to_numpy()
         numbers = [name for name in estimated if name in COLUMNS]
         table = buildings.select(numbers).filter(statuses == Status.OK)
-        sites = {name: table[name].to_numpy() for name in numbers}
+        sites = {name: table[name].to_numpy() for name in numbers if not pa.types.is_string(table[name].type)}
         counted = model.count_estimates(*(sites[f"wind_speed{estimate}"] for estimate in ESTIMATES))
         members = _members(sites, _after_a_mast(counted, model.shared_error), settings.viable_speed)
+        if not are_roofs:
+            statuses = statuses[:0]
+            members = {group: is_member & (group in _OF_ALL_SITES) for group, is_member in members.items()}
         parts = {
             (group, name): _kept_for_total(name, sites[name][is_member])
             for group, is_member in members.items()
@@ -122,8 +129,8 @@ class Totals:
         }
         thresholds = counted_speeds(settings)
         bins = speed_bins(counted, thresholds)
-        bins_by_area = {0: bins}
-        if boundary is not None:
+        bins_by_area = {0: bins} if are_roofs else {}
+        if boundary is not None and are_roofs:
             areas, rows = inside(boundary, sites["x"], sites["y"])
             bins_by_area |= {int(area) + 1: bins[:, rows[areas == area]] for area in np.unique(areas)}
         return cls(

@@ -55,7 +55,15 @@ class Reason(IntEnum):
     LOSES = 5, Verdict.NO
     NO_CLEARANCE = 6, Verdict.NO
     TOO_WIDE = 7, Verdict.NO
-    NO_ROOFS = 8, Verdict.NO  # of a city, which then has no verdict
+    EXCLUDED = 8, Verdict.NO
+    TOO_TALL = 9, Verdict.NO
+    TOO_LOUD = 10, Verdict.NO
+    NO_ROOM = 11, Verdict.NO
+    NO_ROOFS = 12, Verdict.NO  # of a city, which then has no verdict
+
+
+LIMITS = {Reason.EXCLUDED: "exclude", Reason.TOO_TALL: "max_tip_height", Reason.TOO_LOUD: "noise_limit"}
+"""The setting behind each reason that is a limit of the user's."""
 
 
 def can_stand(reasons: np.ndarray) -> np.ndarray:

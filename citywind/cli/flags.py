@@ -20,6 +20,8 @@ _PLACEHOLDERS = {
     "building": "ID,...",
     "keep_columns": "NAME,...",
     "response_times": "SECONDS,...",
+    "mast": "METRES,...",
+    "group_by": "NAME,...",
     "directions": "DEGREES,...",
     "thresholds": "SPEED,...",
     "fractions": "CLASS=SHARE,...",

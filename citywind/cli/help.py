@@ -19,6 +19,21 @@ _EXAMPLES = {
     "worksheet": "citywind worksheet --wind 2.9 --height 15 --mean-height 9",
     "mcp": "citywind mcp mast.csv airport.csv --out long-term.csv",
 }
+_COMMON_TITLE = "The common settings"
+_COMMON = (
+    "dsm",
+    "dtm",
+    "footprints",
+    "wind",
+    "rose",
+    "boundary",
+    "turbine",
+    "turbine_cost",
+    "energy_price",
+    "options",
+    "ground",
+    "out",
+)
 
 
 class PlainCommand(TyperCommand):
@@ -40,10 +55,11 @@ class PlainCommand(TyperCommand):
             is_argument = parameter.param_type_name == "argument"
             names = [] if is_argument else [", ".join(parameter.opts)]
             title = "Arguments" if is_argument else parameter.rich_help_panel or "Options"
+            title = _COMMON_TITLE if self.name in ("run", "check") and parameter.name in _COMMON else title
             groups.setdefault(title, []).append(
                 (" ".join(filter(None, [*names, parameter.metavar])), parameter.help or "")
             )
-        for title, rows in groups.items():
+        for title, rows in sorted(groups.items(), key=lambda group: group[0] not in ("Arguments", _COMMON_TITLE)):
             with formatter.section(title):
                 formatter.write_dl(rows)
         formatter.write(f"\nExample:\n  {_EXAMPLES[str(self.name)]}\n")

@@ -53,13 +53,13 @@ def _print_lines(console: Console, lines: list[str]) -> None:
         console.print(_plain(line), style="" if position else "bold", soft_wrap=not console.is_terminal)
 
 
-def _print_shortlist(console: Console, rows: list[dict[str, str]]) -> None:
+def _print_shortlist(console: Console, rows: list[dict[str, str]], currency: str | None) -> None:
     from citywind.assessment.columns import decimals_of
     from citywind.outputs.shortlist import heading_of
 
     table = Table(box=None, pad_edge=False, padding=(0, 1, 0, 0), header_style="dim")
     for name in rows[0]:
-        heading = heading_of(name)
+        heading = heading_of(name, currency)
         is_text = name != "rank" and not decimals_of([name])
         # Headings break before their units, and a narrow screen folds the names.
         table.add_column(
@@ -70,7 +70,7 @@ def _print_shortlist(console: Console, rows: list[dict[str, str]]) -> None:
         )
     for row in rows:
         table.add_row(*map(_plain, row.values()))
-    console.print("\nThe best buildings", style="bold")
+    console.print("\nThe best sites", style="bold")
     console.print(table, "")
 
 
@@ -93,7 +93,7 @@ def print_results(results: "Results", verbose: bool = False) -> None:
             results.shortlist.head(_MOST_ROWS), Shown.SCREEN | Shown.PRINT if verbose else Shown.SCREEN
         )
     ):
-        _print_shortlist(console, rows)
+        _print_shortlist(console, rows, summary.settings.currency)
     _print_warnings(console, results.summary["warnings"])
     console.print(f"\nOpen {results.folder / layout.REPORT} in a browser,", style="bold", soft_wrap=True)
     console.print(f"or {results.folder / layout.PROJECT} in QGIS.", style="bold", soft_wrap=True)

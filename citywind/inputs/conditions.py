@@ -21,7 +21,9 @@ from citywind.physics.gusts import GustCurve
 from citywind.settings.run import Settings
 
 if TYPE_CHECKING:
+    from citywind.inputs.choices import Choices
     from citywind.inputs.footprints.boundary import Boundary
+    from citywind.inputs.land.water import MappedWater
 
 # A kW of small turbine costs 1,000 to 15,000, and a kWh 0.03 to 1, in euros or dollars. That bounds their ratio.
 _COST_IN_KWH_PER_KW = 1000, 500_000
@@ -37,8 +39,10 @@ class Conditions:
     land_cover: dict[str, np.ndarray] | None
     boundary: "Boundary | None"
     notes: Notes
+    choices: "Choices | None"  # none for maps alone
     masts: pd.DataFrame | None = None  # name, x, y, height and measured
     correction: MastCorrection | None = None
+    water: "MappedWater | None" = None  # if there is open ground to search
 
 
 def _read_masts(settings: Settings, cells: Grid, notes: Notes) -> pd.DataFrame | None:
@@ -95,10 +99,18 @@ def read_conditions(settings: Settings, cells: Grid, assumed_crs: str) -> Condit
     """Reads every input but the surface, for the city's `cells`. `assumed_crs` is for files with none."""
     notes = Notes()
     climate = read_climate(settings, cells, assumed_crs, notes)
-    turbine = read_turbine(settings.turbine, notes, settings.rotor_diameter)
+    of_turbine = Notes()
+    turbine = read_turbine(settings.turbine, of_turbine, settings.rotor_diameter)
+    choices = None
     if settings.only != "maps":
-        note_money(settings, turbine, notes)
-    gust_curve = land_cover = boundary = None
+        from citywind.inputs.choices import read_choices
+
+        choices = read_choices(settings, turbine, cells, assumed_crs, notes)
+        for option in choices.options:
+            note_money(option.settings_of(settings), option.curve, notes)
+    if not choices or not all(option.name for option in choices.options):
+        notes.extend(of_turbine)
+    gust_curve = land_cover = boundary = water = None
     if settings.gust_curve:
         gust_curve = read_gust_curve(settings.gust_curve)
         notes.inputs["gust_curve"] = f"{len(gust_curve.excess_energy)} points, in place of the published fit"
@@ -109,10 +121,24 @@ def read_conditions(settings: Settings, cells: Grid, assumed_crs: str) -> Condit
         rasters = find_rasters(settings.land_cover, "land_cover")
         with_fetch = cells.padded(fetch_margin(cells))
         land_cover = read_fractions(settings.land_cover, rasters, settings.land_classes, with_fetch, assumed_crs, notes)
+    if settings.land_cover and settings.ground:
+        from citywind.inputs.land.water import MappedWater
+
+        water = MappedWater.of(settings, cells, assumed_crs)
     if settings.boundary or settings.bounds:
         from citywind.inputs.footprints.boundary import read_boundary
 
         boundary = read_boundary(settings, cells, assumed_crs, notes)
     if settings.city_extends:
         notes.assume(Code.CITY_EXTENDED, city_extends=settings.city_extends)
-    return Conditions(climate, turbine, gust_curve, land_cover, boundary, notes, _read_masts(settings, cells, notes))
+    return Conditions(
+        climate,
+        turbine,
+        gust_curve,
+        land_cover,
+        boundary,
+        notes,
+        choices,
+        _read_masts(settings, cells, notes),
+        water=water,
+    )

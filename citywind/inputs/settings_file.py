@@ -10,7 +10,7 @@ from citywind.errors import InputError
 from citywind.inputs.files import find_files
 from citywind.inputs.tables.text import read_text
 from citywind.settings.model import about, checked
-from citywind.settings.run import SETTINGS_VERSION, Settings
+from citywind.settings.run import SETTINGS_VERSION, Settings, with_grouped_columns
 
 _ALTERNATIVES = (("dsm", "heights", "points"), ("above_mean", "hub_height"))
 _NAME_OR_FILE = ("turbine", "land_classes", "wind")
@@ -48,11 +48,11 @@ def _read_toml(source: str) -> dict[str, Any]:
 def load_settings(file: Settings | str | Path | None, overrides: Mapping[str, Any]) -> Settings:
     """Checked settings from a TOML file or earlier settings. An override of None is not given."""
     if file is None:
-        return checked(Settings, overrides)
+        return with_grouped_columns(checked(Settings, overrides))
     given = {name: value for name, value in overrides.items() if value is not None or name not in Settings.model_fields}
     is_file = not isinstance(file, Settings)
     values = file.model_dump(exclude_unset=True) if isinstance(file, Settings) else _read_toml(str(file))
     for alternatives in _ALTERNATIVES:
         if given.keys() & alternatives:
             values = {name: value for name, value in values.items() if name not in alternatives}
-    return checked(Settings, values | given, f"{file}: " if is_file else "")
+    return with_grouped_columns(checked(Settings, values | given, f"{file}: " if is_file else ""))

@@ -18,6 +18,7 @@ from citywind.models.sites import (
     SITE,
     STEEPEST,
     is_surrounded,
+    within_limits,
 )
 from citywind.physics.compass import WindRose
 from citywind.physics.compiled.jit import loop
@@ -96,7 +97,9 @@ def _grade(roofs: _Roofs, row: int, col: int) -> int:
 
 
 @loop
-def _consider(found: np.ndarray, pixels: RoofPixels, roofs: _Roofs, energies: np.ndarray) -> None:
+def _consider(
+    found: np.ndarray, pixels: RoofPixels, roofs: _Roofs, energies: np.ndarray, is_allowed: np.ndarray
+) -> None:
     labels = roofs.labels
     surface = roofs.surface
     centres = roofs.centres
@@ -115,12 +118,13 @@ def _consider(found: np.ndarray, pixels: RoofPixels, roofs: _Roofs, energies: np
         score = int(_PER_KWH * energy)
         best = (found[index].grade, found[index].score, -found[index].off_centre)
         off_centre = (2 * row + 1 - centres[index, 0]) ** 2 + (2 * col + 1 - centres[index, 1]) ** 2
-        if (_SOUND, score, -off_centre) <= best:
+        if (within_limits(_SOUND, is_allowed, row, col), score, -off_centre) <= best:
             continue
         grade, score = (_ANY, -1) if is_spike[pixel] else (_grade(roofs, row, col), score)
+        is_plain = grade == _SOUND and surface.heights_2cm[row, col] <= LOW * STEPS_PER_METRE
+        grade = within_limits(grade, is_allowed, row, col)
         if (grade, score, -off_centre) <= best:
             continue
-        is_plain = grade == _SOUND and surface.heights_2cm[row, col] <= LOW * STEPS_PER_METRE
         if is_plain or is_roof(surface, row, col, roofs.pixel):
             found[index].grade = grade
             found[index].score = score
@@ -143,8 +147,9 @@ def _count_pixels(found: np.ndarray, labels: np.ndarray, classes: np.ndarray) ->
 class BestSpots:
     """Keeps the best pixel so far of each label, in `found`, with the columns of `models.sites`."""
 
-    def __init__(self, buildings: BuildingLabels, rose: WindRose, energies: np.ndarray) -> None:
+    def __init__(self, buildings: BuildingLabels, rose: WindRose, energies: np.ndarray, is_allowed: np.ndarray) -> None:
         self.buildings = buildings
+        self.is_allowed = is_allowed
         self.found = np.zeros(len(buildings.near), SITE)
         _count_pixels(self.found, buildings.labels[buildings.inner], buildings.surface.classes[buildings.inner])
         self.energies = rose.frequency[:, None] * energies
@@ -159,4 +164,4 @@ class BestSpots:
         window = buildings.window
         frame = float(window.west), float(window.north), float(window.pixel)
         roofs = _Roofs(buildings.labels, buildings.surface, buildings.centres, buildings.outlines, *frame)
-        _consider(self.found, pixels, roofs, self.energies)
+        _consider(self.found, pixels, roofs, self.energies, self.is_allowed)

@@ -55,12 +55,22 @@ class HubWind(NamedTuple):
 
 
 class Siting(NamedTuple):
-    """How turbines stand on roofs, and what they give there."""
+    """How one kind of turbine stands on roofs, and what it gives there."""
 
-    roof_mast: float  # m above every pixel, for the roof map
     masts: np.ndarray  # m, for each labelled building
     energies: np.ndarray  # kWh a year, as (sector, mean speed in steps of SPEED_STEP)
     rotor_diameter: float | None
+    is_allowed: np.ndarray  # by the limits, on each pixel of the window. It is empty if there are none.
+
+
+class Sited(NamedTuple):
+    """What the search of a tile found for one `Siting`."""
+
+    at_masts: np.ndarray  # the mean speed over each roof pixel, on its own building's mast
+    sites: np.ndarray  # a `models.sites.SITE` for each labelled building
+    with_site: np.ndarray  # the rows that have a site
+    hubs: Hubs  # at those
+    at_hubs: HubWind
 
 
 class RoofWind(NamedTuple):
@@ -68,11 +78,7 @@ class RoofWind(NamedTuple):
 
     pixels: np.ndarray  # the flat indices of its roof pixels, in order
     estimates: Sequence[np.ndarray]  # the mean speed over each, and the low and high speeds for counting
-    at_masts: np.ndarray  # the mean speed over each, on its own building's mast
-    sites: np.ndarray  # a `models.sites.SITE` for each labelled building
-    with_site: np.ndarray  # the rows that have a site
-    hubs: Hubs  # at those
-    at_hubs: HubWind
+    sited: list[Sited]
 
 
 @dataclass(frozen=True)
@@ -169,8 +175,8 @@ class WindModel(ABC):
         return tile.padded(math.ceil(self.reach / tile.pixel))
 
     @abstractmethod
-    def roof_wind(self, tile: Grid, buildings: "BuildingLabels", siting: Siting) -> RoofWind:
-        """The wind over a tile's roofs, and the site of each building's turbine. `buildings` covers its window."""
+    def roof_wind(self, tile: Grid, buildings: "BuildingLabels", roof_mast: float, sitings: list[Siting]) -> RoofWind:
+        """The wind `roof_mast` m over a tile's roofs, and each building's site. `buildings` covers its window."""
 
     def count_estimates(self, speeds: np.ndarray, low: np.ndarray, high: np.ndarray) -> Sequence[np.ndarray]:
         """The speeds behind a count and behind its range, from those of the buildings' hubs."""

@@ -11,6 +11,7 @@ STEEPEST = 1.25  # rise over run: 51°
 LEVEL = 0.25  # rise over run along a ridge, allowing for noise and for ridges that cross the grid
 NEIGHBOURS = np.array([(0, 1), (1, 0), (1, 1), (1, -1)])  # and their opposites
 
+NO_LIMITS = np.empty((0, 0), bool)
 PIXEL_COUNTS = ("owned", "valid", "standing")
 SITE = np.dtype([(name, np.int64) for name in (*PIXEL_COUNTS, "grade", "score", "off_centre", "row", "col")])
 """What a search finds of one building: how many pixels it owns, how many have data, how many stand, and the best one.
@@ -28,6 +29,14 @@ def is_surrounded(labels: np.ndarray, row: int, col: int, reach: int) -> bool:
             if labels[row + down * reach, col + right * reach] != labels[row, col]:
                 return False
     return True
+
+
+@inlined
+def within_limits(grade: int, is_allowed: np.ndarray, row: int, col: int) -> int:
+    """The grade, raised if the limits allow the pixel. Unless it has the lowest, it then beats all that they do not."""
+    if is_allowed.size and not is_allowed[row, col]:
+        return 2 * grade
+    return 2 * grade + 1 + 16 * (grade > 1)
 
 
 def rows_with_a_site(sites: np.ndarray) -> np.ndarray:

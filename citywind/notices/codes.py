@@ -41,6 +41,13 @@ class Code(Enum):
         "The air's density follows each hub's altitude, in the standard atmosphere (see --air-density)."
     )
     AIR_DENSITY_AT_SEA_LEVEL = "The air's density is that at sea level, {density:g} kg/m³ (see --air-density)."
+    GROUND_OPTIONS_UNUSED = "The options on the ground are not used, because no --ground was given."
+    PLOTS_OUTSIDE = "{count:count polygon} of {file} lie outside the city, and are left out."
+    PLOTS_WITHOUT_DATA = (
+        "{count:count polygon} of open ground have no ground with data in the mapped area, and are left out.",
+        Subject.TOTALS,
+    )
+    WATER_NOT_KNOWN = "The run's land cover cannot be read any more, so a spot on the ground may lie in water."
     ROTOR_UNKNOWN = "The size of the rotor is not known, so its clearance is not checked (see --rotor-diameter)."
     CITY_EXTENDED = "Where the data end before the city does, it goes on for {city_extends:g} m (see --city-extends)."
     LOAD_UNIT_GUESSED = "{file} names no unit, so kW is taken. If that is wrong, head the column with its unit."

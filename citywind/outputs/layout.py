@@ -15,6 +15,9 @@ ROOFS = "roofs/wind_speed.tif"
 ROOFS_ON_MASTS = "roofs/wind_speed_on_mast.tif"
 BUILDINGS = "buildings.gpkg"
 PARQUET = "buildings.parquet"
+GROUND_SITES = "ground_sites.parquet"
+GROUPS = "groups.csv"
+ZONES = "model/zones.parquet"
 SHORTLIST = "shortlist.csv"
 COUNTS = "turbine_counts.csv"
 AREA_COUNTS = "turbine_counts_by_area.csv"
@@ -38,5 +41,6 @@ def planned_files(settings: Settings) -> list[str]:
             COUNTS,
             *([AREA_COUNTS] if settings.boundary else []),
         ]
+        files += [GROUND_SITES] * bool(settings.ground) + [GROUPS] * bool(settings.group_by)
         files += [] if settings.no_geopackage else [BUILDINGS]
     return files

@@ -1,26 +1,32 @@
 """The best buildings, as people read them."""
 
+from collections.abc import Sequence
 from typing import Any
 
 import pandas as pd
 
 from citywind.assessment.columns import COLUMNS, Shown, cautions_of, decimals_of, shown_in
 from citywind.inputs.crs import LONLAT, reproject
+from citywind.inputs.footprints.labels import SOURCE_PREFIX
 
 LABELS = ("id", "name", "address")
 CAUTION = "caution"
 
 
-def shortlist_of(sites: pd.DataFrame, count: int, crs: str) -> pd.DataFrame:
-    """The `count` best of these buildings, which have the x and y of their turbines. Ids keep their type."""
+def shortlist_of(sites: pd.DataFrame, count: int, crs: str, kept: Sequence[str] = ()) -> pd.DataFrame:
+    """The `count` best of these buildings, which have the x and y of their turbines. Ids keep their type.
+
+    The user's `kept` columns come last.
+    """
     best = sites[sites["rank"].le(count).fillna(False)].sort_values("rank", ignore_index=True)
     longitude, latitude = reproject(best["x"].to_numpy(float), best["y"].to_numpy(float), crs, LONLAT)
     best = best.assign(latitude=latitude, longitude=longitude)
+    users = best[[next(name for name in (SOURCE_PREFIX + column, column) if name in best) for column in kept]]
     best = best.reindex(columns=shown_in(Shown.SHORTLIST, [*best, *LABELS]))  # format 1 has no names or addresses
     decimals = decimals_of(best)
     kinds = {"rank": int, "name": "string", "address": "string"} | dict.fromkeys(decimals, float)
     kinds |= {name: bool for name in best if COLUMNS[name].is_boolean}
-    return best.astype(kinds).round(decimals)
+    return best.astype(kinds).round(decimals).join(users)
 
 
 def figure_text(name: str, value: Any) -> str:
@@ -46,6 +52,8 @@ def readable_rows(shortlist: pd.DataFrame, place: Shown = Shown.SCREEN) -> list[
     return rows
 
 
-def heading_of(name: str) -> str:
+def heading_of(name: str, currency: str | None) -> str:
     """The heading of a column of `readable_rows`."""
-    return "Caution" if name == CAUTION else COLUMNS[name].heading
+    if name == CAUTION:
+        return "Caution"
+    return COLUMNS[name].heading + (f" ({currency})" if currency and COLUMNS[name].is_money else "")

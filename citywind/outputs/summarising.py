@@ -10,7 +10,7 @@ import pandas as pd
 from citywind.assessment.columns import COLUMNS, Shown, cautions_of, shown_in
 from citywind.assessment.site_wind import has_thinner_air
 from citywind.assessment.totals import Group, Totals
-from citywind.assessment.verdicts import Reason, Status, Verdict
+from citywind.assessment.verdicts import LIMITS, Reason, Status, Verdict
 from citywind.errors import redacted
 from citywind.inputs.conditions import Conditions, note_air
 from citywind.inputs.files import split_layer
@@ -91,7 +91,7 @@ def _about_the_best(roofs: "Roofs") -> dict[str, Any]:
     if roofs.best_site is None:
         return {"best_roof": {}}
     site = roofs.best_site
-    labels = {name: id_text(site[name]) for name in LABELS if pd.notna(site[name])}
+    labels = {name: id_text(site[name]) for name in (*LABELS, "option", "mount") if pd.notna(site.get(name))}
     flags = {name: bool(site[name]) for name in site.index if name in COLUMNS and COLUMNS[name].caution}
     return {
         "best_roof": site[shown_in(Shown.BEST_ROOF, site.index)].astype(float).dropna().round(4).to_dict(),
@@ -112,7 +112,7 @@ def _paying_totals(totals: Totals) -> dict[str, Any]:
     }
 
 
-def _decision(roofs: "Roofs") -> Decision:
+def _decision(roofs: "Roofs", settings: Settings) -> Decision:
     totals = roofs.totals
     reason = min(totals.reasons, default=Reason.NO_ROOFS)
     return Decision(
@@ -128,6 +128,8 @@ def _decision(roofs: "Roofs") -> Decision:
         viable_after_mast_high=totals.sizes[Group.AFTER_MAST_HIGH],
         viable_too_turbulent=totals.sizes[Group.TOO_TURBULENT],
         viable_net_energy_mwh=_in_thousands(totals.total(Group.VIABLE_AND_FITTING, "net_energy")),
+        sites_removed_by_limit={name: totals.reasons[each] for each, name in LIMITS.items() if getattr(settings, name)}
+        or None,
         **_about_the_best(roofs),
         **_paying_totals(totals),
     )
@@ -196,6 +198,9 @@ def summarise(
     map_figures = _map_figures(maps, notes)
     if roofs:
         _note_buildings(roofs, notes)
+        plots = conditions.choices and conditions.choices.plots
+        if plots and roofs.buildings.ground and (missed := len(plots.shapes) - len(roofs.buildings.ground.read())):
+            notes.warn(Code.PLOTS_WITHOUT_DATA, count=missed)
         note_air(settings, has_thinner_air(model), notes)
     rose = {
         "sector": sector_names(settings.sectors),
@@ -207,7 +212,7 @@ def summarise(
     return RunSummary(
         maps=map_figures,
         counts=_count_figures(roofs, settings) if roofs else None,
-        decision=_decision(roofs) if roofs else None,
+        decision=_decision(roofs, settings) if roofs else None,
         notes=notes,
         settings=_with_absolute_paths(settings),
         rose=pd.DataFrame(rose),
@@ -220,5 +225,6 @@ def summarise(
             city.latitude,
             conditions.turbine,
             conditions.gust_curve,
+            conditions.choices.options if conditions.choices else [],
         ),
     )

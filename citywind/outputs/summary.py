@@ -9,6 +9,7 @@ import pandas as pd
 from citywind.assessment.remedies import Remedy
 from citywind.assessment.verdicts import Reason, Status, Verdict
 from citywind.grid import Grid
+from citywind.inputs.turbines.options import Mount, Option, option_of, usual_option
 from citywind.inputs.wind.masts import MastCorrection
 from citywind.notices.notes import Notes
 from citywind.outputs.words import REASON_WORDS, STATUS_WORDS, VERDICT_WORDS, from_words
@@ -75,12 +76,13 @@ class Decision:
     viable_too_turbulent: int
     viable_net_energy_mwh: float
     best_roof: dict[str, float]  # by the names of the columns
-    best_building: dict[str, str] | None = None  # its id, its name or address, and any cautions
+    best_building: dict[str, str] | None = None  # its id, its name or address, its option and mount, and any cautions
     taller_mast: float | None = None  # m, on which the best roof would have a better verdict
     taller_mast_verdict: Verdict | None = None
     paying_net_energy_mwh: float | None = None  # the totals of the sites that pay, if there are prices
     paying_net_present_value: float | None = None
     paying_co2_saved_tonnes: float | None = None
+    sites_removed_by_limit: dict[str, int] | None = None  # by the name of the limit's setting
 
     @property
     def remedy(self) -> Remedy | None:
@@ -108,6 +110,7 @@ class ModelRecord:
     latitude: float
     turbine: PowerCurve
     gust_curve: GustCurve | None
+    options: list[Option]  # empty for maps alone, and before format 4
 
 
 def _headline_json(*parts: MapFigures | CountFigures | Decision | None) -> dict[str, Any]:
@@ -152,6 +155,17 @@ class RunSummary:
         """If the wind had none, every sector has an equal share, and a rose would show nothing true."""
         return "rose" in self.notes.inputs
 
+    def option_of(self, site: Any) -> Option:
+        """The option of a site's row. Where the run had none, it is the one that its settings describe."""
+        if not self.model.options or not len(site):
+            return next(iter(self.model.options), usual_option(Mount.ROOF, self.model.turbine, self.settings))
+        return option_of(site, self.model.options)
+
+    @property
+    def is_priced(self) -> bool:
+        """Whether the verdicts go by the money."""
+        return bool(self.settings.energy_price and self.option_of({}).cost)
+
     def to_json(self) -> dict[str, Any]:
         """The content of summary.json, apart from the versions and the list of files."""
         model = self.model
@@ -165,7 +179,11 @@ class RunSummary:
             "masts": self.masts and asdict(self.masts),
             "profiles": asdict(self.profiles),
             "model": asdict(model)
-            | {"turbine": model.turbine._asdict(), "gust_curve": model.gust_curve and model.gust_curve._asdict()},
+            | {
+                "turbine": model.turbine._asdict(),
+                "gust_curve": model.gust_curve and model.gust_curve._asdict(),
+                "options": [option._asdict() | {"curve": option.curve._asdict()} for option in model.options],
+            },
         }
 
     @classmethod
@@ -189,5 +207,9 @@ class RunSummary:
                 latitude=model["latitude"],
                 turbine=PowerCurve(**model["turbine"]),
                 gust_curve=model["gust_curve"] and GustCurve(**model["gust_curve"]),
+                options=[
+                    Option(**option | {"curve": PowerCurve(**option["curve"]), "mount": Mount(option["mount"])})
+                    for option in model.get("options", [])
+                ],
             ),
         )

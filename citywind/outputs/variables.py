@@ -109,5 +109,12 @@ def map_names(response_times: tuple[float, ...]) -> list[str]:
 
 def on_masts_title(settings: Settings) -> str:
     """The title of the map that shows each roof at the height on which it is ranked."""
+    if settings.options:
+        return "Mean wind on the mast of each roof's option (m/s)"
     masts = " or ".join(f"{mast:g}" for mast in sorted({settings.small_mast, settings.large_mast}))
     return f"Mean wind on each roof's mast of {masts} m (m/s)"
+
+
+def money_units(names: Iterable[str], currency: str | None) -> dict[str, str]:
+    """The currency, as the unit of those names that are columns of money."""
+    return {name: currency for name in names if currency and name in COLUMNS and COLUMNS[name].is_money}

@@ -32,6 +32,10 @@ _REASONS = {
     Reason.LOSES: "even at the high estimate of the wind, the turbine does not pay for itself",
     Reason.NO_CLEARANCE: "the rotor does not clear the roof on this mast",
     Reason.TOO_WIDE: "the rotor is wider than the roof",
+    Reason.EXCLUDED: "the spot lies in an excluded zone",
+    Reason.TOO_TALL: "the blades would pass the limit on tip height",
+    Reason.TOO_LOUD: "the turbine would pass the noise limit at a neighbour",
+    Reason.NO_ROOM: "no spot is far enough from buildings and trees",
     Reason.NO_ROOFS: "no building has a roof to assess",
 }
 REASON_WORDS = {reason: template.format(speed="the viable speed") for reason, template in _REASONS.items()}

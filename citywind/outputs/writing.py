@@ -1,12 +1,14 @@
 """The files of a run, written into its draft."""
 
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+from citywind.assessment.columns import decimals_of
 from citywind.errors import InputError
+from citywind.inputs.conditions import Conditions
 from citywind.maps.layers import Maps
 from citywind.messages import Message
 from citywind.models.city import City
@@ -55,20 +57,24 @@ class Files:
     def settings(self) -> Settings:
         return self.summary.settings
 
-    def write(self, roofs: "Roofs | None", boundary: "Boundary | None", runner: Runner) -> None:
+    def write(self, roofs: "Roofs | None", conditions: Conditions, runner: Runner) -> None:
         """Writes all the files side by side, starting with the slowest."""
         draft = self.draft
         settings = self.settings
         limits = roof_scale(roofs.speeds() if roofs else ())
         tasks: list[Callable[[], None]] = [partial(self._report, roofs, limits)]
         if roofs:
-            tasks[:0] = [] if settings.no_geopackage else [partial(self._geopackage, roofs, boundary)]
+            tasks[:0] = [] if settings.no_geopackage else [partial(self._geopackage, roofs, conditions.boundary)]
             tasks += [
                 partial(self._roof_raster, roofs, limits, on_own_masts=True),
                 partial(self._roof_raster, roofs, limits, on_own_masts=False),
                 partial(self._parquet, roofs),
                 partial(self._tables, roofs),
             ]
+        if conditions.choices and any(map(len, zones := conditions.choices.zones)):
+            from citywind.store.zones import save_zones
+
+            tasks.append(partial(save_zones, draft.path(layout.ZONES), zones))
         runner.each("Writing the results", [*tasks, *self._maps(), self._model], is_local=True)
         with runner.stage("Writing the QGIS project"):
             verdict = next(iter(verdict_lines(self.summary)), "")
@@ -100,6 +106,9 @@ class Files:
         from citywind.outputs.gis.geoparquet import write_parquet
 
         write_parquet(self.draft.path(layout.PARQUET), roofs.buildings, roofs.grid.crs)
+        if ground := roofs.buildings.ground:
+            plots = replace(roofs.buildings, parts=[ground], schema=roofs.buildings.site_schema, has_multipolygons=True)
+            write_parquet(self.draft.path(layout.GROUND_SITES), plots, roofs.grid.crs)
 
     def _roof_raster(self, roofs: "Roofs", limits: tuple[float, float], on_own_masts: bool) -> None:
         path = self.draft.path(layout.ROOFS_ON_MASTS if on_own_masts else layout.ROOFS)
@@ -112,9 +121,16 @@ class Files:
             write_csv(path(layout.AREA_COUNTS), roofs.area_counts)
         write_csv(
             path(layout.SHORTLIST),
-            shortlist_of(frame_in_words(roofs.best), self.settings.shortlist, roofs.grid.crs),
+            shortlist_of(
+                frame_in_words(roofs.best), self.settings.shortlist, roofs.grid.crs, self.settings.keep_columns or ()
+            ),
             10,
         )
+        if self.settings.group_by:
+            from citywind.assessment.groups import group_table
+
+            groups = group_table(roofs.buildings, self.settings.group_by)
+            write_csv(path(layout.GROUPS), groups.round(decimals_of(groups)), 12)
 
     def _report(self, roofs: "Roofs | None", limits: tuple[float, float]) -> None:
         write_report(self.draft.path(layout.REPORT), self.draft.out.name, self.summary, self.maps, roofs, limits)

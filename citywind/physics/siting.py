@@ -11,6 +11,7 @@ SEARCH_RADIUS = 200.0
 WAKE_REACH = 140.0  # how far the roof model follows the wake of a single obstacle
 LOWEST_EXPOSED_MAST = 2.0
 TIP_CLEARANCE = 0.5  # that we ask for between a blade and the roof. Local rules may ask for more.
+FALL_DISTANCE = 1.1  # tip heights between a free-standing mast and any building
 DESIGN_TURBULENCE = 18.0  # percent, at 15 m/s: what IEC 61400-2 designs every class of small turbine for
 
 

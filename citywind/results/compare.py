@@ -88,7 +88,7 @@ def _move_back(new: pd.DataFrame, old: pd.DataFrame, after: Results) -> None:
     """Gives the buildings whose turbines have moved the figures at their old spots. The frames' rows match."""
     has_moved = np.hypot(new["x"] - old["x"], new["y"] - old["y"]) > 0.01
     has_moved &= shapely.intersects_xy(new["geometry"].to_numpy(), old["x"], old["y"])
-    spots = old.loc[has_moved, ["x", "y"]].assign(mast_height=new["mast_height"])
+    spots = old.loc[has_moved, ["x", "y"]].assign(mast_height=new["mast_height"], option=new.get("option", ""))
     for figures in figures_at(after, spots) if len(spots) else []:
         for name in _COMPARED:
             new.loc[figures.index, name] = figures[name].astype(new[name].dtype)

@@ -28,7 +28,10 @@ def _without_parquet(results: RunFolder) -> pd.DataFrame:
 
 
 def _read(results: RunFolder, wanted: pc.Expression) -> pd.DataFrame:
-    table = pq.read_table(current_file(results, layout.PARQUET), filters=wanted).sort_by("input_order")
+    return _as_frame(pq.read_table(current_file(results, layout.PARQUET), filters=wanted).sort_by("input_order"))
+
+
+def _as_frame(table: pa.Table) -> pd.DataFrame:
     rows = table.drop_columns("bbox").to_pandas(types_mapper={pa.int64(): pd.Int64Dtype()}.get)
     return rows.assign(geometry=shapely.from_wkb(rows["geometry"].to_numpy(object)))
 
@@ -53,7 +56,9 @@ def _with_id(results: RunFolder, identifier: str) -> pd.DataFrame:
         ]
         rows = file.read_row_groups(np.flatnonzero([len(matches) for matches in found]).tolist())
     rows = rows.filter(pc.equal(rows["id"].cast(pa.string()), identifier))
-    return rows.select(["rank", "status", "x", "y", "roof_height"]).to_pandas()
+    if not len(rows) and layout.GROUND_SITES in results.summary["files"]:
+        rows = pq.read_table(current_file(results, layout.GROUND_SITES), filters=pc.field("id") == identifier)
+    return _as_frame(rows)
 
 
 def building_by_id(results: RunFolder, identifier: str) -> dict[str, Any]:

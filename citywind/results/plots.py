@@ -152,7 +152,10 @@ def _draw_one_roof(
     ax = ax or new_axes(_OF_ONE_ROOF[what], projection="polar" if what == "hub_rose" else None)
     shown = None if sector is None else _sector_index(results, sector)
     ROOF_FIGURES[what](
-        VIEWS[what](Study(results, place, place.hub_height(options.height, options.mast), curves, shown)), ax
+        VIEWS[what](
+            Study(results, place, place.hub_height(options.height, next(iter(options.mast or ()), None)), curves, shown)
+        ),
+        ax,
     )
     return ax
 

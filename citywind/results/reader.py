@@ -83,6 +83,10 @@ class RunFolder:
         if layout.PARQUET in self.summary["files"] and layout.BUILDINGS not in self.summary["files"]:
             layer = gpd.read_parquet(self._source(layout.PARQUET)).sort_values("input_order", ignore_index=True)
             if name == "turbines":
+                if self.settings.ground:
+                    layer = pd.concat(
+                        [layer.astype({"id": "string"}), gpd.read_parquet(self._source(layout.GROUND_SITES))]
+                    )
                 layer = layer[layer["rank"].notna()]
                 layer = layer.set_geometry(gpd.points_from_xy(layer["x"], layer["y"], crs=layer.crs))
             layer = layer.drop(columns=["x", "y", "input_order"])
@@ -104,7 +108,7 @@ class RunFolder:
 
     @cached_property
     def turbines(self) -> "gpd.GeoDataFrame":
-        """The best position on each building that has an estimate, best first."""
+        """The best position on each building that has an estimate and on each plot of open ground, best first."""
         return self._layer("turbines").sort_values("rank", ignore_index=True)
 
     @cached_property
@@ -114,7 +118,11 @@ class RunFolder:
             sites = self.turbines.assign(x=self.turbines.geometry.x, y=self.turbines.geometry.y)
             return shortlist_of(sites, self.settings.shortlist, cells_of(self).crs).astype({"id": "string"})
         table = read_own_csv(self._source(layout.SHORTLIST), LABELS)
-        return table.astype({"id": "Int64"}) if keeps_numbered_ids(self) and self._has_numbered_ids else table
+        return (
+            table.astype({"id": "Int64"})
+            if keeps_numbered_ids(self) and not self.settings.ground and self._has_numbered_ids
+            else table
+        )
 
     @cached_property
     def _has_numbered_ids(self) -> bool:
@@ -139,6 +147,11 @@ class RunFolder:
         return pd.read_csv(
             self._source(layout.AREA_COUNTS), dtype={"threshold": float, "name": str}, keep_default_na=False
         )
+
+    @cached_property
+    def groups(self) -> pd.DataFrame:
+        """The sites' totals for each value of the `group_by` columns."""
+        return read_own_csv(self._source(layout.GROUPS), ["best_id"])
 
     @property
     def rose(self) -> pd.DataFrame:
@@ -179,7 +192,8 @@ def surface_of(results: RunFolder) -> SurfaceTiles:
 def current_file(results: RunFolder, name: str) -> Path:
     """The path of one of the results' files, if it is still theirs."""
     if name not in results.summary["files"]:
-        cure = Message("with {--boundary}") if name == layout.AREA_COUNTS else Message("without {--only maps}")
+        cures = {layout.AREA_COUNTS: Message("with {--boundary}"), layout.GROUPS: Message("with {--group-by}")}
+        cure = cures.get(name, Message("without {--only maps}"))
         raise InputError(
             Message(
                 "The run in {folder} wrote no {name}. Run it again {cure}.", folder=results.folder, name=name, cure=cure

@@ -9,16 +9,17 @@ from citywind.assessment.blocking import blocked_sectors
 from citywind.assessment.site_wind import SiteWind, air_densities
 from citywind.grid import Grid, touching
 from citywind.models.interface import Hubs
-from citywind.results.reader import RunFolder, model_of
-from citywind.results.site.study import own_turbine
+from citywind.physics.energy import PowerCurve
+from citywind.results.reader import RunFolder, model_of, summary_of
 from citywind.store.polygons import Polygons
 from citywind.surface.building_labels import label_buildings
 
 
-def _on_tile(results: RunFolder, tile: Grid, spots: pd.DataFrame, outlines: np.ndarray) -> pd.DataFrame:
+def _on_tile(
+    results: RunFolder, tile: Grid, spots: pd.DataFrame, outlines: np.ndarray, curve: PowerCurve
+) -> pd.DataFrame:
     model = model_of(results)
     city = model.city
-    curve = own_turbine(results)
     window = model.roof_window(tile)
     near = outlines[touching(shapely.bounds(outlines), window.bounds)]
     buildings = label_buildings(tile, window, city.surface.read(window), Polygons.of(near))
@@ -40,13 +41,14 @@ def _on_tile(results: RunFolder, tile: Grid, spots: pd.DataFrame, outlines: np.n
 
 
 def figures_at(results: RunFolder, spots: pd.DataFrame) -> list[pd.DataFrame]:
-    """The wind, the energy and the blocked share, a tile at a time. `spots` has x, y and mast_height."""
+    """The wind, the energy and the blocked share, a tile at a time. `spots` has x, y, mast_height and option."""
     outlines = results.buildings.geometry[results.buildings["area"] > 0].to_numpy()
     spots = spots.sort_values(["y", "x"], ascending=[False, True])
     found = []
     for tile in model_of(results).city.surface.written():
         west, south, east, north = tile.bounds
         on_tile = spots[spots["x"].between(west, east, "left") & spots["y"].between(south, north, "right")]
-        if len(on_tile):
-            found.append(_on_tile(results, tile, on_tile, outlines))
+        for _, alike in on_tile.groupby(on_tile["option"].fillna("")):
+            curve = summary_of(results).option_of(alike.iloc[0]).curve
+            found.append(_on_tile(results, tile, alike, outlines, curve))
     return found

@@ -25,10 +25,11 @@ from citywind.progress import Listener, reporting
 from citywind.results.reader import note_outdated
 from citywind.results.results import Results, open_results
 from citywind.results.site.best_spot import best_spot
+from citywind.results.site.choosing import one_site
 from citywind.results.site.one_site import assess, draw_sheet
 from citywind.results.site.place import Place
 from citywind.results.site.study import Study
-from citywind.results.site.terms import study_at, terms_of
+from citywind.results.site.terms import terms_of
 from citywind.settings.model import checked
 from citywind.settings.signatures import takes
 from citywind.settings.site import SimulateOptions
@@ -163,15 +164,14 @@ def simulate(results: str | Path | Results, *, progress: bool | Listener = True,
     results = open_results(results)
     notes = Notes()
     note_outdated(results, notes)
-    curves, terms = terms_of(results, options, notes)
     if (options.building is None) == (options.at is None):
         raise InputError(Message("Say where, with one of {--building} or {--at}."))
-    place = replace(Place.find(results, options.building, options.at, options.lonlat), settings=terms)
+    screened = one_site(results, terms_of(results, options, notes), notes)[0]
+    place = screened.place
     if not place.model.has_boundary_layer:
         raise InputError(
             Message("A simulation takes its inflow from the roof model. Run the city with {--model roof}.")
         )
-    screened = study_at(results, place, options, curves)
     sectors = _sectors(options.directions, place.city.rose.frequency)
     effort = QUICK if options.quick else THOROUGH
     around = partial(Ground.around, place.model, place.x, place.y)
@@ -179,7 +179,7 @@ def simulate(results: str | Path | Results, *, progress: bool | Listener = True,
     ground = around(size.reach)
     out = Path(options.out).expanduser() if options.out else _usual_folder(results, options, place)
     check_writable(out, [FLOW, _SHEET], "simulate")
-    assess(screened, options, Notes())  # so that a fault in the load or the series is found before the long work
+    assess([screened], options, Notes())  # so that a fault in the load or the series is found before the long work
 
     with reporting(progress) as reporter, atomic_write(out, "simulate") as draft:
         with running(draft.scratch, options.workers, options.scheduler, reporter) as runner:
@@ -189,7 +189,7 @@ def simulate(results: str | Path | Results, *, progress: bool | Listener = True,
             wind = SimulatedWind(place.model, screened.district_wind, flows)
             study = replace(screened, place=replace(place, wind=wind), simulated=size)
             _note_limits(study, ground, size, sectors, notes)
-            findings, advice = assess(study, options, notes)
+            findings, advice = assess([study], options, notes)
             study = _add_comparison(findings, screened, study, size)
             write_flow(draft.path(FLOW), flows, place.city.rose.frequency)
             draw_sheet(draft.path(_SHEET), study, findings, advice)

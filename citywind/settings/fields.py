@@ -57,6 +57,8 @@ Crs = Annotated[str | None, BeforeValidator(lambda value: None if value is None 
 Seconds = Annotated[tuple[Annotated[float, Field(ge=1, le=600)], ...], BeforeValidator(as_list)]
 Speeds = Annotated[tuple[Annotated[float, Field(gt=0, le=30)], ...], BeforeValidator(as_list)]
 SpeedUnit = Literal["m/s", "knots", "km/h", "mph", "ft/s", "cm/s", "beaufort"]
+Currency = Annotated[str | None, Field(min_length=1, max_length=8)]
+Masts = Annotated[tuple[Annotated[float, Field(gt=0, le=300)], ...], BeforeValidator(as_list)]
 DateOrder = Literal["day-first", "month-first"]
 Point = Annotated[tuple[float, float], BeforeValidator(as_list)]
 

@@ -6,17 +6,19 @@ from pydantic import (
     model_validator,
 )
 
+from citywind.errors import InputError
 from citywind.messages import Message, Setting
 from citywind.models.table import DEFAULT_MODEL, MODELS
 from citywind.physics.roughness import ROUGHNESS_METHODS
 from citywind.physics.turbulence import TURBULENCE_MODELS
 from citywind.settings import money
-from citywind.settings.fields import Box, Crs, Encoding, Lines, Names, Point, Seconds, Source, Speeds
+from citywind.settings.fields import Box, Crs, Currency, Encoding, Lines, Names, Point, Seconds, Source, Speeds
 from citywind.settings.model import option
 from citywind.settings.stages import WIND_STAGES, Files, Stored
 from citywind.settings.wind import WindOptions
 
 SETTINGS_VERSION = 1
+_CHOICES = "Options and limits"
 
 if TYPE_CHECKING:
     _Model = str
@@ -130,16 +132,16 @@ class Settings(WindOptions):
         "Wind",
         "The wind's directions: a weather record, or a CSV of direction,frequency[,speed].",
         path=True,
-        stages=Stored.NOTHING,
+        stages=Stored.SITES,
     )
     wind_at: Point | None = option(
         None,
         "Wind",
         "The longitude and latitude of the weather station, to allow for the hills there.",
-        stages=Stored.NOTHING,
+        stages=Stored.SITES,
     )
     masts: Source = option(
-        None, "Wind", "A CSV of your own masts, as for validate, to correct the wind.", path=True, stages=Stored.NOTHING
+        None, "Wind", "A CSV of your own masts, as for validate, to correct the wind.", path=True, stages=Stored.SITES
     )
     wind_error: float = option(
         10,
@@ -147,7 +149,7 @@ class Settings(WindOptions):
         "How uncertain the regional wind is, as a standard error in percent.",
         ge=0,
         le=50,
-        stages=Stored.NOTHING,
+        stages=Stored.SITES,
     )
 
     estimated_heights: float = option(
@@ -156,14 +158,14 @@ class Settings(WindOptions):
         "The percentage of the footprints whose heights are only estimates. It widens each roof's range.",
         ge=0,
         le=100,
-        stages=Stored.NOTHING,
+        stages=Stored.SITES,
     )
 
     model: _Model = option(
         DEFAULT_MODEL,
         "Model",
         "The wind model. `roof` gives each roof its own wind, and `published` is the papers' method.",
-        stages=Stored.NOTHING,
+        stages=Stored.SITES,
     )
     sectors: int = option(8, "Model", "Number of compass sectors.", ge=4, le=36, stages=Stored.SURFACE)
     cell: float = option(250, "Model", "Side of a map cell, in m.", ge=20, le=5000, stages=Stored.SURFACE)
@@ -174,7 +176,7 @@ class Settings(WindOptions):
         "wedge",
         "Model",
         "For the roughness maps: average the ground upwind of each cell, or on a fixed 5 km grid.",
-        stages=Stored.NOTHING,
+        stages=Stored.SITES,
     )
     city_extends: float = option(
         5000, "Model", "How far the city goes on where the data end, in m.", ge=0, le=1e5, stages=WIND_STAGES
@@ -183,7 +185,7 @@ class Settings(WindOptions):
         "unknown", "Model", "What lies where the surface has no data.", stages=WIND_STAGES
     )
     above_mean: float = option(
-        10, "Model", "The maps' height above the mean obstacle height, in m.", gt=0, le=500, stages=Stored.NOTHING
+        10, "Model", "The maps' height above the mean obstacle height, in m.", gt=0, le=500, stages=Stored.SITES
     )
     hub_height: float | None = option(
         None,
@@ -191,30 +193,30 @@ class Settings(WindOptions):
         "The maps' height above the ground in m, in place of --above-mean.",
         gt=0,
         le=500,
-        stages=Stored.NOTHING,
+        stages=Stored.SITES,
     )
     response_times: Seconds = option(
         (1, 10, 60),
         "Model",
         "The turbines' response times that the gust maps are made for, in seconds.",
         min_length=1,
-        stages=Stored.NOTHING,
+        stages=Stored.SITES,
     )
     roughness: _Roughness = option(
-        "mh", "Model", "The method for the roughness maps, and for the published model's wind.", stages=Stored.NOTHING
+        "mh", "Model", "The method for the roughness maps, and for the published model's wind.", stages=Stored.SITES
     )
     turbulence: _Turbulence | None = option(
-        None, "Model", "A published formula for turbulence. By default the wind model's own.", stages=Stored.NOTHING
+        None, "Model", "A published formula for turbulence. By default the wind model's own.", stages=Stored.SITES
     )
     gust_curve: Source = option(
-        None, "Model", "An excess energy curve from `citywind gusts`.", path=True, stages=Stored.NOTHING
+        None, "Model", "An excess energy curve from `citywind gusts`.", path=True, stages=Stored.SITES
     )
 
     response_time: float = option(
-        10, "Turbine", "The turbine's response time, in s.", ge=1, le=600, stages=Stored.NOTHING
+        10, "Turbine", "The turbine's response time, in s.", ge=1, le=600, stages=Stored.SITES
     )
-    rotor_diameter: float | None = option(None, "Turbine", money.ROTOR, gt=0, le=300, stages=Stored.NOTHING)
-    air_density: float | None = option(None, "Turbine", money.AIR, ge=0.5, le=1.6, stages=Stored.NOTHING)
+    rotor_diameter: float | None = option(None, "Turbine", money.ROTOR, gt=0, le=300, stages=Stored.SITES)
+    air_density: float | None = option(None, "Turbine", money.AIR, ge=0.5, le=1.6, stages=Stored.SITES)
 
     turbine_cost: float | None = option(None, "Money", money.COST, gt=0, stages=Stored.NOTHING)
     energy_price: float | None = option(None, "Money", money.PRICE, gt=0, stages=Stored.NOTHING)
@@ -223,6 +225,19 @@ class Settings(WindOptions):
     lifetime: int = option(20, "Money", money.LIFETIME, ge=1, le=100, stages=Stored.NOTHING)
     discount_rate: float = option(3.5, "Money", money.DISCOUNT_RATE, ge=0, le=100, stages=Stored.NOTHING)
     carbon_factor: float | None = option(None, "Money", money.CARBON, ge=0, le=2, stages=Stored.NOTHING)
+
+    grant: float = option(0, "Money", money.GRANT, ge=0, stages=Stored.NOTHING)
+    currency: Currency = option(None, "Money", money.CURRENCY, stages=Stored.NOTHING)
+
+    # What these files hold is part of the key of the stored sites, apart from the options' costs.
+    options: Source = option(None, _CHOICES, money.OPTIONS, path=True, stages=Stored.NOTHING)
+    ground: Source = option(None, _CHOICES, money.GROUND, path=True, stages=Stored.NOTHING)
+    ground_mast: float = option(15, _CHOICES, money.GROUND_MAST, gt=0, le=100, stages=Stored.SITES)
+    exclude: Source = option(None, _CHOICES, money.EXCLUDE, path=True, stages=Stored.NOTHING)
+    max_tip_height: float | None = option(None, _CHOICES, money.MAX_TIP_HEIGHT, gt=0, stages=Stored.SITES)
+    noise_limit: float | None = option(None, _CHOICES, money.NOISE_LIMIT, ge=10, le=100, stages=Stored.SITES)
+    sound_power: float | None = option(None, _CHOICES, money.SOUND_POWER, ge=50, le=120, stages=Stored.SITES)
+    dwellings: Source = option(None, _CHOICES, money.DWELLINGS, path=True, stages=Stored.NOTHING)
 
     small_mast: float = option(
         2, "Counting", "The height of the mast on a small building, in m.", gt=0, le=100, stages=Stored.SHELTER
@@ -244,16 +259,22 @@ class Settings(WindOptions):
         stages=Stored.NOTHING,
     )
     viable_speed: float = option(
-        4, "Counting", "The mean wind in m/s from which a roof counts as viable.", gt=0, le=30, stages=Stored.NOTHING
+        4, "Counting", "The mean wind in m/s from which a roof counts as viable.", gt=0, le=30, stages=Stored.SITES
     )
     thresholds: Speeds | None = option(
         None,
         "Counting",
         "The speeds at which roofs are counted. By default they are 2 to 7 m/s, in steps of 0.25.",
-        stages=Stored.NOTHING,
+        stages=Stored.SITES,
     )
 
     shortlist: int = option(20, "Report", "Number of buildings on the shortlist.", ge=1, le=1000, stages=Stored.NOTHING)
+    group_by: Names | None = option(
+        None,
+        "Report",
+        "Total the sites in groups.csv, by area_name or by columns of the footprints.",
+        stages=Stored.NOTHING,
+    )
     basemap: str = option(
         "https://tile.openstreetmap.org/{z}/{x}/{y}.png",
         "Report",
@@ -351,11 +372,20 @@ def has_lidar(settings: Settings) -> bool:
     return bool(settings.dsm or settings.heights or settings.points)
 
 
-def has_prices(settings: Settings) -> bool:
-    """Whether the verdict goes by the money."""
-    return bool(settings.turbine_cost and settings.energy_price)
-
-
 def counted_speeds(settings: Settings) -> list[float]:
     """The thresholds of the counts in m/s, in order. The viable speed is among them."""
     return sorted({*(settings.thresholds or [2 + step / 4 for step in range(21)]), settings.viable_speed})
+
+
+def with_grouped_columns(settings: Settings) -> Settings:
+    """The settings, keeping each column of the footprints that the sites are grouped by. `area` means `area_name`."""
+    if not settings.group_by:
+        return settings
+    names = ("area_name" if name.lower() in ("area", "boundary", "area_name") else name for name in settings.group_by)
+    group_by = tuple(dict.fromkeys(names))
+    needs = {"area_name": "boundary", "option": "options", "mount": "ground"}
+    for name in group_by:
+        if not getattr(settings, needed := needs.get(name, "footprints")):
+            raise InputError(Message("{--group-by} {name} needs {needed}.", name=name, needed=Setting(needed)))
+    kept = dict.fromkeys([*(settings.keep_columns or ()), *(name for name in group_by if name not in needs)])
+    return settings.model_copy(update={"group_by": group_by, "keep_columns": tuple(kept) or None})

@@ -17,10 +17,13 @@ Command = TypeVar("Command", bound=Callable[..., Any])
 _BOUNDS = {"gt": "over {:g}", "ge": "from {:g}", "lt": "under {:g}", "le": "up to {:g}"}
 _OBJECTS = {
     **{name: ["DataArray"] for name in ("dsm", "dtm", "heights", "canopy", "land_cover", "population")},
-    **{name: ["GeoDataFrame"] for name in ("footprints", "planned", "woodland", "boundary")},
+    **{
+        name: ["GeoDataFrame"]
+        for name in ("footprints", "planned", "woodland", "boundary", "ground", "exclude", "dwellings")
+    },
     **{
         name: ["DataFrame"]
-        for name in ("rose", "masts", "demand", "sites", "land_classes", "building_heights", "gust_curve")
+        for name in ("rose", "masts", "demand", "sites", "land_classes", "building_heights", "gust_curve", "options")
     },
     "wind": ["DataFrame", "DataArray"],
     "turbine": ["PowerCurve", "DataFrame", "Sequence[PowerCurve]"],

@@ -7,7 +7,7 @@ from typing import Annotated, Any
 from pydantic import BeforeValidator
 
 from citywind.settings import money
-from citywind.settings.fields import DateOrder, Names, Point, Source, as_list, id_text
+from citywind.settings.fields import Currency, DateOrder, Masts, Names, Point, Source, as_list, id_text
 from citywind.settings.model import Options, option
 
 
@@ -24,6 +24,7 @@ def _as_ids(value: Any) -> Any:
 
 
 _MONEY = "Money, by default as in the run"
+_CHOICES = "Options and limits, by default as in the run"
 
 
 class HubOptions(Options):
@@ -39,8 +40,8 @@ class HubOptions(Options):
         gt=0,
         le=1000,
     )
-    mast: float | None = option(
-        None, "Site", "The hub's height above the roof in m, in place of --height.", gt=0, le=300
+    mast: Masts | None = option(
+        None, "Site", "The hub's height above the roof in m, in place of --height. Several are compared.", min_length=1
     )
     viable_speed: float | None = option(
         None,
@@ -84,6 +85,15 @@ class HubOptions(Options):
     lifetime: int | None = option(None, _MONEY, money.LIFETIME, ge=1, le=100)
     discount_rate: float | None = option(None, _MONEY, money.DISCOUNT_RATE, ge=0, le=100)
     carbon_factor: float | None = option(None, _MONEY, money.CARBON, ge=0, le=2)
+    grant: float | None = option(None, _MONEY, money.GRANT, ge=0)
+    currency: Currency = option(None, _MONEY, money.CURRENCY)
+
+    options: Source = option(None, _CHOICES, money.OPTIONS, path=True)
+    exclude: Source = option(None, _CHOICES, money.EXCLUDE, path=True)
+    max_tip_height: float | None = option(None, _CHOICES, money.MAX_TIP_HEIGHT, gt=0)
+    noise_limit: float | None = option(None, _CHOICES, money.NOISE_LIMIT, ge=10, le=100)
+    sound_power: float | None = option(None, _CHOICES, money.SOUND_POWER, ge=50, le=120)
+    dwellings: Source = option(None, _CHOICES, money.DWELLINGS, path=True)
 
 
 class SiteOptions(HubOptions):
@@ -95,6 +105,8 @@ class SiteOptions(HubOptions):
     sites: Source = option(
         None, "Site", "A file of your own buildings, as ids, points or outlines, for a ranked table.", path=True
     )
+    ground: Source = option(None, "Site", money.GROUND, path=True)
+    ground_mast: float | None = option(None, "Site", money.GROUND_MAST, gt=0, le=100)
     out: Source = option(
         None, "Output", "A folder for the tables, and for a one-page sheet of each building.", path=True
     )

@@ -8,9 +8,10 @@ class Stored(Flag):
     SURFACE = auto()  # the cleaned tiles and the footprints. Every other stage is stored inside this one.
     BOUNDARY_LAYER = auto()  # the wind over each neighbourhood
     SHELTER = auto()  # the share of the regional wind that reaches each roof pixel
+    SITES = auto()  # each site's spot and its wind, for every option. They know no price.
 
 
-ALL_STAGES = Stored.SURFACE | Stored.BOUNDARY_LAYER | Stored.SHELTER
+ALL_STAGES = Stored.SURFACE | Stored.BOUNDARY_LAYER | Stored.SHELTER | Stored.SITES
 WIND_STAGES = Stored.BOUNDARY_LAYER | Stored.SHELTER
 
 

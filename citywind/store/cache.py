@@ -39,8 +39,13 @@ _SMALLEST_TILE = 1000  # pixels
 _LARGEST_TILE = 3000  # pixels
 
 
+def _content(values: np.ndarray) -> str:
+    """Stands for an array in a key. An array of objects must hold bytes."""
+    return hashlib.sha256(b"".join(values) if values.dtype == object else values.tobytes()).hexdigest()
+
+
 def _digest(*parts: Any) -> str:
-    return hashlib.sha256(json.dumps(parts).encode()).hexdigest()[:16]
+    return hashlib.sha256(json.dumps(parts, default=_content).encode()).hexdigest()[:16]
 
 
 def _state_of(settings: Settings, name: str, run_id: str) -> Any:
@@ -85,9 +90,9 @@ class ModelCache:
     constants: dict[str, float]
     keys: dict[Stored, str] = field(default_factory=dict)
 
-    def folder(self, subject: str, stage: Stored = Stored.SURFACE) -> Path:
-        """A folder for one `subject`, and another whenever a setting of its `stage` changes."""
-        path = self.root / f"{self.name}-{subject}-{_digest(self.constants, self.keys.get(stage))}"
+    def folder(self, subject: str, stage: Stored = Stored.SURFACE, inputs: object = None) -> Path:
+        """A folder for one `subject`, and another whenever a setting of its `stage` changes, or the `inputs` do."""
+        path = self.root / f"{self.name}-{subject}-{_digest(self.constants, self.keys.get(stage), inputs)}"
         path.mkdir(parents=True, exist_ok=True)
         os.utime(path)  # so that it is the one to stay
         return path
@@ -117,7 +122,7 @@ class Cache:
 
     def for_model(self, name: str, constants: Mapping[str, float]) -> "ModelCache":
         """The part that a wind model may fill."""
-        keys = {stage: cache_key(self.settings, self.run_id, stage) for stage in WIND_STAGES}
+        keys = {stage: cache_key(self.settings, self.run_id, stage) for stage in WIND_STAGES | Stored.SITES}
         return ModelCache(self.folder / "models", name, dict(constants), keys)
 
     def terrain(self, cells: Grid) -> Terrain:

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 from pathlib import Path
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
 import numpy as np
 
@@ -49,8 +49,10 @@ class SurfaceTiles:
         """The tiles that have a file, in reading order."""
         return [tile for tile in self.grid.tiles(self.side) if self.path(tile).exists()]
 
-    def write(self, tile: Grid, surface: Surface, spikes: np.ndarray, sums: np.ndarray, remarks: Remarks) -> None:
-        """Stores a tile's surface, with the rows and columns of its `spikes` and its sums."""
+    def write(
+        self, tile: Grid, surface: Surface, spikes: np.ndarray, water: np.ndarray, sums: np.ndarray, remarks: Remarks
+    ) -> None:
+        """Stores a tile's surface, with its sums, and the rows and columns of its `spikes` and its `water`."""
         is_obstacle = surface.classes >= BUILDING
         obstacles = np.divmod(np.flatnonzero(is_obstacle), tile.cols)
         with replacing(self.path(tile)) as path:
@@ -63,6 +65,7 @@ class SurfaceTiles:
                 ground=np.nan_to_num(surface.terrain[obstacles]),
                 coarse_terrain=surface.terrain[::_TERRAIN_STRIDE, ::_TERRAIN_STRIDE],
                 spikes=spikes,
+                water=water.astype(np.int16),
                 sums=sums,
                 remarks=remarks,
             )
@@ -72,11 +75,17 @@ class SurfaceTiles:
         with Archive(self.path(tile)) as stored:
             return stored["sums"], Remarks(*stored["remarks"])
 
-    def spikes(self, tile: Grid) -> np.ndarray:
-        """The flat indices of the pixels that were levelled as noise."""
-        with Archive(self.path(tile)) as stored:
-            rows, cols = stored["spikes"]
-        return (rows * tile.cols + cols)[(cols >= 0) & (cols < tile.cols) & (rows >= 0) & (rows < tile.rows)]
+    def marked(self, name: Literal["spikes", "water"], window: Grid) -> np.ndarray:
+        """The flat indices in a window of the pixels that were levelled as noise, or that were taken as water."""
+        found = [np.empty(0, int)]
+        for tile in self._tiles_under(window):
+            with Archive(self.path(tile)) as stored:
+                rows, cols = stored[name].astype(int) if name in stored else np.empty((2, 0), int)
+            is_kept = (cols >= 0) & (cols < tile.cols) & (rows >= 0) & (rows < tile.rows)
+            rows, cols = np.array([rows, cols]) + np.array(tile.offset_in(window))[:, None]
+            is_kept &= (cols >= 0) & (cols < window.cols) & (rows >= 0) & (rows < window.rows)
+            found.append((rows * window.cols + cols)[is_kept])
+        return np.concatenate(found)
 
     def is_finished(self, tile: Grid) -> bool:
         """Whether the tile's file is there and whole."""

@@ -31,6 +31,7 @@ class Cleaned(NamedTuple):
     surface: Surface
     spikes: np.ndarray  # the rows and the columns of those that were levelled
     remarks: Remarks
+    water: np.ndarray  # the rows and the columns of its pixels
 
 
 @loop
@@ -160,4 +161,5 @@ def obstacle_surface(grid: Grid, lidar: Lidar, footprints: Footprints, settings:
         Surface(classes[inner], heights_2cm[inner], terrain[inner]),
         np.array(np.divmod(spikes, wide.cols)) - halo,
         Remarks(water, unlisted, *(offset or (0.0, 0.0)), clouds, crowns),
+        np.empty((2, 0), int) if is_water is None else np.array(np.nonzero(is_water[inner])),
     )

@@ -38,12 +38,12 @@ def measure_tile(tile: Grid, lidar: Lidar, cache: Cache, cells: Grid) -> tuple[n
         sums, remarks = store.sums(tile)
         return sums[:HEIGHT_SUM].copy(), remarks
     wide = tile.padded(HALO)
-    surface, spikes, remarks = obstacle_surface(wide, lidar, Footprints(cache.polygons), settings)
+    surface, spikes, remarks, water = obstacle_surface(wide, lidar, Footprints(cache.polygons), settings)
     sums = cell_sums(surface, tile.pixel, round(settings.cell / settings.pixel), settings.sectors)
     inner = Surface(*(layer[tile.slices_in(wide)] for layer in surface))
     if settings.dtm or settings.points:
         cache.terrain(cells).write(tile, store.grid, inner.terrain)
-    store.write(tile, inner, spikes - HALO, sums, remarks)
+    store.write(tile, inner, spikes - HALO, water - HALO, sums, remarks)
     return sums[:HEIGHT_SUM].copy(), remarks
 
 

@@ -5,7 +5,7 @@ from typing import ClassVar
 
 import numpy as np
 
-from citywind.models.interface import CellWind, HubWind, LocalWind, RoofWind, WindModel
+from citywind.models.interface import CellWind, HubWind, LocalWind, RoofWind, Sited, WindModel
 from citywind.models.published.highest_points import find_tops
 from citywind.models.sites import hubs_on, rows_with_a_site
 from citywind.store.surface_tiles import BUILDING, STEPS_PER_METRE
@@ -44,11 +44,14 @@ class ToyModel(WindModel):
     def local_wind(self, bounds):
         return ToyWind(self.city)
 
-    def roof_wind(self, tile, buildings, siting):
+    def roof_wind(self, tile, buildings, roof_mast, sitings):
         city, is_roof = self.city, buildings.surface.classes[buildings.inner] == BUILDING
-        heights = buildings.surface.heights_2cm[buildings.inner][is_roof] / STEPS_PER_METRE + siting.roof_mast
+        heights = buildings.surface.heights_2cm[buildings.inner][is_roof] / STEPS_PER_METRE + roof_mast
         speeds = city.rose.weighted(power_law(city, city.profiles.cell_at(*tile.centres())[is_roof], heights))
-        sites = find_tops(buildings.labels, buildings.surface, buildings.centres, buildings.inner[0].start, tile.pixel)
-        chosen = rows_with_a_site(sites)
-        hubs = hubs_on(buildings, sites[chosen], sites["score"][chosen] / STEPS_PER_METRE, siting.masts[chosen])
-        return RoofWind(np.flatnonzero(is_roof), [speeds] * 3, speeds, sites, chosen, hubs, ToyWind(city).at(hubs))
+        sited = []
+        for siting in sitings:
+            sites = find_tops(buildings, siting.is_allowed)
+            chosen = rows_with_a_site(sites)
+            hubs = hubs_on(buildings, sites[chosen], sites["score"][chosen] / STEPS_PER_METRE, siting.masts[chosen])
+            sited.append(Sited(speeds, sites, chosen, hubs, ToyWind(city).at(hubs)))
+        return RoofWind(np.flatnonzero(is_roof), [speeds] * 3, sited)

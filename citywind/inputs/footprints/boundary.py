@@ -28,16 +28,17 @@ def boundary_layers(settings: Settings) -> list[Layer]:
     return find_layers(str(settings.boundary), "boundar|ward|district", settings.encoding)
 
 
-def _named_shapes(settings: Settings, crs: str, assumed_crs: str) -> tuple[list[str], np.ndarray]:
-    name_column = settings.name_column
+def named_shapes(
+    layers: list[Layer], name_column: str | None, crs: str, assumed_crs: str
+) -> tuple[list[str], np.ndarray]:
+    """Every polygon of the layers in `crs`, with its name. That is empty if it has none."""
     names: list[str] = []
     batches = []
-    for layer in boundary_layers(settings):
+    for layer in layers:
         likely = [field for field in layer.fields if field.lower().endswith(("name", "nm"))]
         column = layer.chosen_field(name_column) if name_column else layer.field("name", *likely, "ward", "id")
         for shapes, _, values in read_batches(layer, [column], assumed_crs, crs):
-            written = values[column].astype("string").fillna("") if column else [""] * len(shapes)
-            names += [name or f"area {len(names) + row + 1}" for row, name in enumerate(written)]
+            names += list(values[column].astype("string").fillna("")) if column else [""] * len(shapes)
             batches.append(shapes)
     return names, np.concatenate(batches)
 
@@ -66,7 +67,10 @@ def _overlaps(shapes: np.ndarray, grid: Grid) -> tuple[np.ndarray, np.ndarray]:
 def read_boundary(settings: Settings, grid: Grid, assumed_crs: str, notes: Notes) -> Boundary:
     """The polygons of --boundary, the box of --bounds, or the area that both share."""
     box = _box(settings.bounds, grid.crs) if settings.bounds else None
-    names, shapes = _named_shapes(settings, grid.crs, assumed_crs) if settings.boundary else ([""], np.array([box]))
+    names, shapes = [""], np.array([box])
+    if settings.boundary:
+        names, shapes = named_shapes(boundary_layers(settings), settings.name_column, grid.crs, assumed_crs)
+        names = [name or f"area {number}" for number, name in enumerate(names, 1)]
     lies_at = whereabouts(envelope(shapely.bounds(shapes)), grid.crs)
     if settings.boundary and box:
         shapes = shapely.buffer(shapely.intersection(shapes, box), 0)

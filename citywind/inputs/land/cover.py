@@ -48,7 +48,7 @@ PRESETS = {
 }
 
 
-def _read_class_table(source: str) -> dict[int, str]:
+def _readclass_table(source: str) -> dict[int, str]:
     file = find_files(source, (".csv", *WORKBOOK_SUFFIXES), "class table")[0]
     layout = find_layout(file, r"^(code|value|class)\b", "the columns code and class")
     code = layout.required(r"^(code|value)\b", "codes")
@@ -63,9 +63,11 @@ def _read_class_table(source: str) -> dict[int, str]:
     return dict(zip(codes.astype(int).tolist(), names, strict=True))
 
 
-def _class_table(chosen: str | None, codes: set[int], source: str, notes: Notes) -> dict[int, str]:
+def class_table(chosen: str | None, codes: set[int], source: str, notes: Notes) -> dict[int, str]:
+    """The class of each code: by the user's choice, or else by the first preset that the codes fit."""
+    codes = codes - set(_NO_CLASS)
     if chosen and (chosen.lower() in PRESETS or "." in chosen):
-        return PRESETS.get(chosen.lower()) or _read_class_table(chosen)
+        return PRESETS.get(chosen.lower()) or _readclass_table(chosen)
     if chosen:
         raise InputError(
             Message(
@@ -100,7 +102,7 @@ def read_fractions(
             raise InputError(f"{source} holds measurements, not classes. Give a raster of whole-number codes.")
         for code in codes.astype(int).tolist():
             shares.setdefault(code, np.zeros(grid.shape))[cells] = (samples == code).mean(axis=-1)
-    table = _class_table(classes, shares.keys() - set(_NO_CLASS), source, notes)
+    table = class_table(classes, set(shares), source, notes)
     if unknown := shares.keys() - table.keys() - set(_NO_CLASS):
         raise InputError(
             Message(

@@ -14,9 +14,11 @@ from citywind.models.sites import (
     SITE,
     STEEPEST,
     is_surrounded,
+    within_limits,
 )
 from citywind.physics.compiled.jit import inlined, loop
-from citywind.store.surface_tiles import BUILDING, NO_DATA, STEPS_PER_METRE, Surface
+from citywind.store.surface_tiles import BUILDING, NO_DATA, STEPS_PER_METRE
+from citywind.surface.building_labels import BuildingLabels
 
 
 @inlined
@@ -52,6 +54,7 @@ def _search(
     classes: np.ndarray,
     heights_2cm: np.ndarray,
     centres: np.ndarray,
+    is_allowed: np.ndarray,
     halo: int,
     reach: int,
     run: float,
@@ -69,6 +72,7 @@ def _search(
             grade = 2
             while grade < 4 and is_surrounded(labels, row, col, (grade - 1) * reach):
                 grade += 1
+            grade = within_limits(grade, is_allowed, row, col)
             height = numba.int64(heights_2cm[row, col])
             best = (found[index].grade, found[index].score, -found[index].off_centre)
             off_centre = (2 * row + 1 - centres[index, 0]) ** 2 + (2 * col + 1 - centres[index, 1]) ** 2
@@ -76,7 +80,7 @@ def _search(
                 continue
             is_supported, lowest = _roof_support(labels, classes, heights_2cm, row, col, reach, run)
             if not is_supported:
-                grade = 1
+                grade = within_limits(1, is_allowed, row, col)
                 height = lowest
             if (grade, height, -off_centre) > best:
                 found[index].grade = grade
@@ -86,12 +90,25 @@ def _search(
                 found[index].col = col
 
 
-def find_tops(labels: np.ndarray, surface: Surface, centres: np.ndarray, halo: int, pixel: float) -> np.ndarray:
-    """A row for each label from 1, counting only pixels inside the halo. `centres` are (row, col) in half pixels.
+def find_tops(buildings: BuildingLabels, is_allowed: np.ndarray) -> np.ndarray:
+    """A row for each label from 1, counting only the tile's pixels. The tile must lie in the middle of its window.
 
     The best pixel has the highest grade, then the greatest height, then the least distance from the centre.
     """
+    pixel = buildings.window.pixel
     reach = max(round(LOOK / pixel), 1)
-    found = np.zeros(len(centres), SITE)
-    _search(found, labels, surface.classes, surface.heights_2cm, centres, halo, reach, reach * pixel * STEPS_PER_METRE)
+    found = np.zeros(len(buildings.centres), SITE)
+    classes, heights_2cm, _ = buildings.surface
+    halo = buildings.inner[0].start
+    _search(
+        found,
+        buildings.labels,
+        classes,
+        heights_2cm,
+        buildings.centres,
+        is_allowed,
+        halo,
+        reach,
+        reach * pixel * STEPS_PER_METRE,
+    )
     return found

@@ -9,7 +9,7 @@ import pandas as pd
 
 from citywind.grid import Bounds, Grid
 from citywind.models.city import City, RunInputs
-from citywind.models.interface import CellWind, Hubs, HubWind, LocalWind, RoofWind, Siting, WindModel
+from citywind.models.interface import CellWind, Hubs, HubWind, LocalWind, RoofWind, Sited, Siting, WindModel
 from citywind.physics import siting as siting_rules
 from citywind.physics import uncertainty
 from citywind.physics.profile import wind_speed
@@ -108,7 +108,7 @@ class PublishedModel(WindModel):
     def local_wind(self, bounds: Bounds) -> LocalWind:
         return _ByCell(self.city)
 
-    def roof_wind(self, tile: Grid, buildings: "BuildingLabels", siting: Siting) -> RoofWind:
+    def roof_wind(self, tile: Grid, buildings: "BuildingLabels", roof_mast: float, sitings: list[Siting]) -> RoofWind:
         # Late, so that a run for maps alone never loads the compiler.
         from citywind.models.published.highest_points import find_tops
         from citywind.models.sites import hubs_on, rows_with_a_site
@@ -119,18 +119,22 @@ class PublishedModel(WindModel):
         rows, cols = np.divmod(pixels, tile.cols)
         pixel_cells = city.profiles.cell_at(tile.x[cols], tile.y[rows])
         cells, levels, place = _distinct_places(pixel_cells, heights_2cm[rows, cols])
-        heights = levels / STEPS_PER_METRE + siting.roof_mast
+        heights = levels / STEPS_PER_METRE + roof_mast
         speeds = city.rose.weighted(_speeds(city, cells, heights)).astype(np.float32)
-        is_sheltered = siting_rules.is_sheltered(heights, siting.roof_mast, city.profiles.mean_height(cells))
+        is_sheltered = siting_rules.is_sheltered(heights, roof_mast, city.profiles.mean_height(cells))
         estimates = [
             estimate[place] for estimate in (speeds, *_speed_range(city, cells, heights, speeds, is_sheltered))
         ]
 
-        masts = np.append(siting.roof_mast, siting.masts)[buildings.labels[buildings.inner][rows, cols]]
-        cells, levels, place = _distinct_places(pixel_cells, heights_2cm[rows, cols] + np.rint(masts * STEPS_PER_METRE))
-        at_masts = city.rose.weighted(_speeds(city, cells, levels / STEPS_PER_METRE)).astype(np.float32)[place]
-
-        sites = find_tops(buildings.labels, buildings.surface, buildings.centres, buildings.inner[0].start, tile.pixel)
-        chosen = rows_with_a_site(sites)
-        hubs = hubs_on(buildings, sites[chosen], sites["score"][chosen] / STEPS_PER_METRE, siting.masts[chosen])
-        return RoofWind(pixels, estimates, at_masts, sites, chosen, hubs, _ByCell(city).at(hubs))
+        sited = []
+        for siting in sitings:
+            masts = np.append(roof_mast, siting.masts)[buildings.labels[buildings.inner][rows, cols]]
+            cells, levels, place = _distinct_places(
+                pixel_cells, heights_2cm[rows, cols] + np.rint(masts * STEPS_PER_METRE)
+            )
+            at_masts = city.rose.weighted(_speeds(city, cells, levels / STEPS_PER_METRE)).astype(np.float32)[place]
+            sites = find_tops(buildings, siting.is_allowed)
+            chosen = rows_with_a_site(sites)
+            hubs = hubs_on(buildings, sites[chosen], sites["score"][chosen] / STEPS_PER_METRE, siting.masts[chosen])
+            sited.append(Sited(at_masts, sites, chosen, hubs, _ByCell(city).at(hubs)))
+        return RoofWind(pixels, estimates, sited)

@@ -128,20 +128,24 @@ class RoofScaleWind(LocalWind):
             return self.regional.at(self.city.cells, x, y)
         return self.regional.values[0, :1]
 
-    def on_level_ground(self, points: Points, spread: float) -> np.ndarray:
-        """Speeds divided by the regional wind, as (3, point, sector). No climate changes them.
+    def on_level_ground(self, points: Points, spreads: np.ndarray) -> np.ndarray:
+        """Speeds divided by the regional wind, as (layer, point, sector). No climate changes them.
 
-        The first two are at the points' two heights. The third has the mean power at the second height, if the wakes
-        may lie higher or lower than the model has them, with a standard deviation of `spread` m.
+        There is a layer for each of the points' heights, and then another for each but the first. Those have the mean
+        power there, if the wakes may lie higher or lower than the model has them, with deviations of `spreads` m.
         """
-        hubs = points.heights[1]
-        shifted = np.maximum(hubs + np.sqrt(2) * spread * np.array([[-1], [1]]), points.roofs)
+        count = len(points.heights)
+        shifts = np.sqrt(2) * spreads[:, None]
+        shifted = np.maximum([*(points.heights[1:] - shifts), *(points.heights[1:] + shifts)], points.roofs)
         ratios, enclosures = self._obstacles.shelter(points._replace(heights=np.vstack([points.heights, shifted])), 2)
-        ratios[2] = np.cbrt((2 * _cubed(ratios[1]) + _cubed(ratios[2]) + _cubed(ratios[3])) / 4)
-        heights = points.heights.astype(np.float32)
-        ratios[0] *= self._unsheltered(points.x, points.y, heights[0], enclosures[0])
-        ratios[1:3] *= self._unsheltered(points.x, points.y, heights[1], enclosures[1])
-        return ratios[:3]
+        lower, higher = np.split(ratios[count:], 2)
+        lower[:] = np.cbrt((2 * _cubed(ratios[1:count]) + _cubed(lower) + _cubed(higher)) / 4)
+        for layer, heights in enumerate(points.heights.astype(np.float32)):
+            unsheltered = self._unsheltered(points.x, points.y, heights, enclosures[layer])
+            ratios[layer] *= unsheltered
+            if layer:
+                lower[layer - 1] *= unsheltered
+        return ratios[: 2 * count - 1]
 
     def regional_at(self, x: np.ndarray, y: np.ndarray, heights: np.ndarray) -> np.ndarray:
         """The regional wind in m/s times the effect of the hills. It broadcasts to (point, sector)."""

@@ -96,10 +96,10 @@ class RoofModel(WindModel):
 
         return window_for(self.city, tile.bounds)
 
-    def roof_wind(self, tile: Grid, buildings: "BuildingLabels", siting: Siting) -> RoofWind:
+    def roof_wind(self, tile: Grid, buildings: "BuildingLabels", roof_mast: float, sitings: list[Siting]) -> RoofWind:
         from citywind.models.roof.tile_wind import wind_over_roofs
 
-        return wind_over_roofs(self.city, tile, buildings, siting)
+        return wind_over_roofs(self.city, tile, buildings, roof_mast, sitings)
 
     def count_estimates(self, speeds: np.ndarray, low: np.ndarray, high: np.ndarray) -> Sequence[np.ndarray]:
         return counted_speeds(self.city, speeds)

@@ -1,14 +1,15 @@
 """The wind over every roof pixel of a tile, and the best spot on each building."""
 
-import math
+import hashlib
 from functools import partial
+from pathlib import Path
 
 import numpy as np
 
 from citywind.grid import Grid
 from citywind.models.best_spots import BestSpots, RoofPixels
 from citywind.models.city import City
-from citywind.models.interface import RoofWind, Siting
+from citywind.models.interface import RoofWind, Sited, Siting
 from citywind.models.roof.errors import WAKE_DOUBT, counted_speeds
 from citywind.models.roof.hills import hill_cache
 from citywind.models.roof.local_wind import RoofScaleWind
@@ -23,36 +24,64 @@ from citywind.surface.building_labels import BuildingLabels
 _PIXELS_AT_A_TIME = 40_000  # whose speeds by sector fit the processor's cache
 
 
-def wind_over_roofs(city: City, tile: Grid, buildings: BuildingLabels, siting: Siting) -> RoofWind:
+def _distinct_masts(sitings: list[Siting], roof_mast: float) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """The distinct masts as (mast, label), which of them each siting has, and the doubt in m over each one's wakes."""
+    masts, of_siting = np.unique(
+        [np.append(roof_mast, siting.masts) for siting in sitings], axis=0, return_inverse=True
+    )
+    rotors = np.zeros(len(masts))
+    np.maximum.at(rotors, of_siting.ravel(), [siting.rotor_diameter or 0 for siting in sitings])
+    # Heights within a rotor's disc have a standard deviation of a quarter of its diameter.
+    return masts, of_siting.ravel(), np.hypot(WAKE_DOUBT, rotors / 4).round(1)
+
+
+def _cache_file(city: City, tile: Grid, masts: np.ndarray, spreads: np.ndarray) -> Path | None:
+    if city.cache is None:
+        return None
+    variant = hashlib.sha256(masts.tobytes() + spreads.tobytes()).hexdigest()[:12]
+    path = city.cache.folder("shelter", Stored.SHELTER) / f"{city.surface.path(tile).stem}-{variant}"
+    for other in set(path.parent.glob(f"{city.surface.path(tile).stem}-{'?' * len(variant)}")) - {path}:
+        other.unlink(missing_ok=True)
+    return path
+
+
+def wind_over_roofs(
+    city: City, tile: Grid, buildings: BuildingLabels, roof_mast: float, sitings: list[Siting]
+) -> RoofWind:
     """See `WindModel.roof_wind`."""
-    assert city.cache is not None
     window = buildings.window
     classes, heights_2cm, terrain = buildings.surface
     wind = RoofScaleWind(city, tile.bounds, buildings.surface, hill_cache(city, "roofs", tile.bounds))
     pixels = np.flatnonzero(classes[buildings.inner] == BUILDING)
-    speeds, at_masts = np.empty((2, len(pixels)), np.float32)
-    spots = BestSpots(buildings, city.rose, siting.energies)
-    is_spike = np.isin(pixels, city.surface.spikes(tile), kind="table")
-    mast_of_label = np.append(siting.roof_mast, siting.masts)
-    # Heights within a rotor's disc have a standard deviation of a quarter of its diameter.
-    spread = round(math.hypot(WAKE_DOUBT, (siting.rotor_diameter or 0) / 4), 1)
-    cache_file = city.cache.folder("shelter", Stored.SHELTER) / f"{city.surface.path(tile).stem}-{spread}"
+    masts, mast_of_siting, spreads = _distinct_masts(sitings, roof_mast)
+    speeds = np.empty((1 + len(masts), len(pixels)), np.float32)
+    searches = [BestSpots(buildings, city.rose, siting.energies, siting.is_allowed) for siting in sitings]
+    is_spike = np.isin(pixels, city.surface.marked("spikes", tile), kind="table")
+    shape = 1 + 2 * len(masts), len(pixels), city.rose.sectors
     with cached_shares(
-        cache_file, partial(wind.on_level_ground, spread=spread), len(pixels), city.rose.sectors
+        _cache_file(city, tile, masts, spreads), partial(wind.on_level_ground, spreads=spreads), shape
     ) as shares:
         for start in range(0, len(pixels), _PIXELS_AT_A_TIME):
             stop_if_cancelled()
             part = slice(start, start + _PIXELS_AT_A_TIME)
             rows, cols = np.divmod(pixels[part], tile.cols) + np.array(tile.offset_in(window))[:, None]
             roofs = heights_2cm[rows, cols] / STEPS_PER_METRE
-            heights = np.array([roofs + siting.roof_mast, roofs + mast_of_label[buildings.labels[rows, cols]]])
+            heights = np.vstack([roofs + roof_mast, roofs + masts[:, buildings.labels[rows, cols]]])
             points = Points(window.x[cols], window.y[rows], terrain[rows, cols], roofs, heights)
-            mapped, at_hubs, expected = shares(points)
-            regional_mapped, regional = (wind.regional_at(points.x, points.y, height) for height in heights)
-            speeds[part] = city.rose.weighted(mapped * regional_mapped)
-            at_masts[part] = city.rose.weighted(at_hubs * regional)
-            spots.consider(RoofPixels(rows, cols, expected * regional, is_spike[part]))
-    sites = spots.found[chosen := rows_with_a_site(spots.found)]
-    hubs = hubs_on(buildings, sites, heights_2cm[sites["row"], sites["col"]] / STEPS_PER_METRE, siting.masts[chosen])
-    at_turbines = wind.at_turbines(hubs, siting.rotor_diameter)
-    return RoofWind(pixels, counted_speeds(city, speeds), at_masts, spots.found, chosen, hubs, at_turbines)
+            at_heights, expected = np.split(shares(points), [len(heights)])
+            for layer, height in enumerate(heights):
+                regional = wind.regional_at(points.x, points.y, height)
+                speeds[layer, part] = city.rose.weighted(at_heights[layer] * regional)
+                if layer:
+                    expected[layer - 1] *= regional
+            for search, mast in zip(searches, mast_of_siting, strict=True):
+                search.consider(RoofPixels(rows, cols, expected[mast], is_spike[part]))
+    sited = []
+    for siting, search, mast in zip(sitings, searches, mast_of_siting, strict=True):
+        stop_if_cancelled()
+        sites = search.found[chosen := rows_with_a_site(search.found)]
+        hubs = hubs_on(
+            buildings, sites, heights_2cm[sites["row"], sites["col"]] / STEPS_PER_METRE, siting.masts[chosen]
+        )
+        sited.append(Sited(speeds[1 + mast], search.found, chosen, hubs, wind.at_turbines(hubs, siting.rotor_diameter)))
+    return RoofWind(pixels, counted_speeds(city, speeds[0]), sited)

@@ -80,7 +80,7 @@ def _draw_roof_wind(view: RoofMap, ax: Axes) -> None:
         ax.plot(
             *np.subtract(view.best_spot, view.hub), "*", markersize=10, color="white", markeredgecolor="black", zorder=6
         )
-    title = f"Wind {f'from {view.sector}, ' if view.sector else ''}{view.mast:.3g} m above the roofs"
+    title = f"Wind {f'from {view.sector}, ' if view.sector else ''}{view.mast:.3g} m above the surface"
     ax.set(xlim=(-reach, reach), ylim=(-reach, reach), title=title, xlabel="Metres east", ylabel="Metres north")
 
 

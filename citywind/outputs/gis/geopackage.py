@@ -3,6 +3,7 @@
 import sqlite3
 from collections.abc import Callable
 from contextlib import closing
+from itertools import chain
 from pathlib import Path
 
 import numpy as np
@@ -82,6 +83,7 @@ def write_buildings(path: Path, buildings: Buildings, crs: str, shortlist: int) 
     columns = [name for name in buildings.schema.names if name not in ("geometry", "x", "y", "bbox", ORDER)]
     written = table_in_words(buildings.schema.empty_table()).schema
     schema = pa.schema([*map(written.field, columns), ("geom", pa.binary())])
+    site_schema = schema.set(schema.get_field_index("id"), buildings.site_schema.field("id"))
 
     def outlines(rows: pa.RecordBatch) -> pa.RecordBatch:
         shapes = _as_multipolygons(rows["geometry"]) if buildings.has_multipolygons else rows["geometry"]
@@ -89,19 +91,22 @@ def write_buildings(path: Path, buildings: Buildings, crs: str, shortlist: int) 
 
     def sites(rows: pa.RecordBatch) -> pa.RecordBatch:
         ranked = rows.select([*columns, "x", "y"]).filter(rows["rank"].is_valid())
-        return ranked.select(columns).append_column("geom", _points(*(ranked[axis].to_numpy() for axis in "xy")))
+        points = _points(*(ranked[axis].to_numpy() for axis in "xy"))
+        return ranked.select(columns).append_column("geom", points).cast(site_schema)
 
-    def reader(features: Callable[[pa.RecordBatch], pa.RecordBatch]) -> pa.RecordBatchReader:
+    def reader(
+        features: Callable[[pa.RecordBatch], pa.RecordBatch], fields: pa.Schema, more: list[pa.Table]
+    ) -> pa.RecordBatchReader:
         batches = (
             features(rows)
-            for table in buildings.as_in_the_source()
+            for table in chain(buildings.as_in_the_source(), more)
             for rows in table_in_words(table).to_batches(_AT_A_TIME)
         )
-        return pa.RecordBatchReader.from_batches(schema, batches)
+        return pa.RecordBatchReader.from_batches(fields, batches)
 
     layers = [
-        Layer("buildings", "MultiPolygon" if buildings.has_multipolygons else "Polygon", reader(outlines)),
-        Layer("turbines", "Point", reader(sites)),
+        Layer("buildings", "MultiPolygon" if buildings.has_multipolygons else "Polygon", reader(outlines, schema, [])),
+        Layer("turbines", "Point", reader(sites, site_schema, [buildings.ground.read()] if buildings.ground else [])),
     ]
     count = sum(part.entries["buildings"].sum() for part in buildings.parts)
     if count >= _WORTH_A_PROCESS:

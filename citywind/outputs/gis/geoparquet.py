@@ -15,7 +15,7 @@ _EDGES = ("xmin", "ymin", "xmax", "ymax")
 
 
 def write_parquet(path: Path, buildings: Buildings, crs: str) -> None:
-    """Writes every building, with its outline and its turbine's x and y in `crs`."""
+    """Writes every building or plot, with its outline and its turbine's x and y in `crs`."""
     described = {
         "encoding": "WKB",
         "geometry_types": ["Polygon", "MultiPolygon"] if buildings.has_multipolygons else ["Polygon"],

@@ -6,12 +6,12 @@ from citywind.inputs.wind.masts import MastCorrection
 from citywind.messages import counted
 from citywind.models.table import model_class
 from citywind.outputs.report.money import money_line, prices_line
-from citywind.outputs.report.site_answer import ODDS, next_step, yield_clause
+from citywind.outputs.report.site_answer import ODDS, kind_of, next_step, yield_clause
 from citywind.outputs.shortlist import figure_text
 from citywind.outputs.summary import CountFigures, Decision, RunSummary
 from citywind.outputs.words import VERDICT_WORDS, reason_clause
 from citywind.physics.siting import DESIGN_TURBULENCE
-from citywind.settings.run import has_prices
+from citywind.settings.run import Settings
 
 
 def amount(value: float) -> str:
@@ -31,28 +31,31 @@ def _about_masts(masts: MastCorrection) -> list[str]:
     return [f"{which} the wind by a factor of {masts.factor:.2f}{local}. {before} {after}"]
 
 
-def _city_verdict(figures: Decision, viable_speed: float) -> str:
-    total = counted(sum(figures.buildings_by_verdict.values()), "roof")
-    reason = reason_clause(figures.verdict_reason, viable_speed)
+def _city_verdict(figures: Decision, settings: Settings) -> str:
+    kind = "site" if settings.ground else "roof"
+    total = counted(sum(figures.buildings_by_verdict.values()), kind)
+    reason = reason_clause(figures.verdict_reason, settings.viable_speed)
     if figures.verdict is Verdict.NO:
-        return f"No roof here is worth a turbine: {reason}."
+        return f"No {kind} here is worth a turbine: {reason}."
     count = figures.buildings_by_verdict[figures.verdict_reason.verdict]
     return f"{VERDICT_WORDS[figures.verdict_reason.verdict].capitalize()}: on {count:,} of {total}, {reason}."
 
 
-def _about_the_best(figures: Decision, lifetime: int) -> list[str]:
+def _about_the_best(figures: Decision, settings: Settings) -> list[str]:
     best = figures.best_roof
     reason = figures.verdict_reason
     labels = figures.best_building or {}
-    name = labels.get("name") or labels.get("address") or (f"building {labels['id']}" if "id" in labels else "")
+    name = (
+        labels.get("name") or labels.get("address") or (f"{kind_of(labels)} {labels['id']}" if "id" in labels else "")
+    )
     name += f" ({labels['cautions']})" if labels.get("cautions") else ""
     which = f"The best is {name}. It" if name else "The best roof"
     chance = ODDS.get(reason, "")
     what = "of paying" if chance == "chance_pays" else "of that wind"
     odds = f"Its chance {what} is {figure_text(chance, best[chance])}." if chance in best else ""
     left_out = ("cost_of_energy", *("break_even_cost", "break_even_kwh") * (reason is Reason.PAYS))
-    money = money_line({name: value for name, value in best.items() if name not in left_out}, lifetime)
-    return [f"{which} has {yield_clause(best, reason)}.", f"{odds} {money}".strip()]
+    money = money_line({name: value for name, value in best.items() if name not in left_out}, settings)
+    return [f"{which} has {yield_clause(best | labels, reason)}.", f"{odds} {money}".strip()]
 
 
 def _about_the_totals(figures: Decision, counts: CountFigures, is_priced: bool) -> str:
@@ -70,6 +73,16 @@ def _about_the_totals(figures: Decision, counts: CountFigures, is_priced: bool) 
     return f"{which} would give {amount(energy)} MWh a year after losses{saved}."
 
 
+def _about_the_limits(figures: Decision) -> str:
+    names = {
+        "exclude": "the excluded zones",
+        "max_tip_height": "the limit on tip height",
+        "noise_limit": "the noise limit",
+    }
+    removed = [f"{count:,} by {names[limit]}" for limit, count in (figures.sites_removed_by_limit or {}).items()]
+    return f"Sites ruled out: {', '.join(removed)}." if removed else ""
+
+
 def verdict_lines(summary: RunSummary) -> list[str]:
     """The answer in six lines at most: the verdict, the best site, the totals, the prices and the next step.
 
@@ -81,17 +94,18 @@ def verdict_lines(summary: RunSummary) -> list[str]:
         return []
     if figures.verdict_reason is Reason.NO_ROOFS:
         return ["There is no roof here to assess, so there is no verdict.", "Check the boundary and the footprints."]
-    is_priced = has_prices(settings)
+    option = summary.option_of(figures.best_building or {})
+    settings = option.settings_of(settings)
     step = next_step(
         figures.verdict_reason,
         figures.remedy,
-        summary.model.turbine.rotor_diameter,
+        option.curve.rotor_diameter,
         model_class(settings.model).has_boundary_layer,
     )
     lines = [
-        _city_verdict(figures, settings.viable_speed),
-        *(_about_the_best(figures, settings.lifetime) if figures.best_roof else []),
-        _about_the_totals(figures, summary.counts, is_priced),
+        _city_verdict(figures, settings),
+        *(_about_the_best(figures, settings) if figures.best_roof else []),
+        f"{_about_the_totals(figures, summary.counts, summary.is_priced)} {_about_the_limits(figures)}".strip(),
         prices_line(settings),
         step if figures.best_building else "",  # earlier releases tried no other mast
     ]
@@ -153,7 +167,7 @@ def _about_the_counts(summary: RunSummary) -> list[str]:
         f"By roof area, the number of turbines that fit at that speed is {figures.viable_by_roof_area:,} "
         f"(likely range {span('by_roof_area')}).",
     ]
-    if not summary.decision or summary.decision.verdict_reason.can_stand:
+    if not summary.settings.options and (not summary.decision or summary.decision.verdict_reason.can_stand):
         sentences.append(
             f"With one {readable_name(summary.model.turbine.name)} on each, the best {share} of roofs would give "
             f"{amount(figures.best_share_energy_mwh)} MWh a year before losses, and a random {share} would give "
@@ -164,7 +178,7 @@ def _about_the_counts(summary: RunSummary) -> list[str]:
 
 def details(summary: RunSummary) -> list[str]:
     """The figures behind the verdict, in sentences. With prices, the counts by wind would be a second answer."""
-    if summary.decision and has_prices(summary.settings):
+    if summary.decision and summary.is_priced:
         return _about_the_wind(summary)
     return [*_about_the_odds(summary), *_about_the_counts(summary), *_about_the_wind(summary)]
 

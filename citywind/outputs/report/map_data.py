@@ -111,6 +111,7 @@ def best_roofs(best: pd.DataFrame, cells: Grid) -> dict[str, Any]:
         "shapes": _rings(outlines, cells),
         **{name: texts[:count] for name, texts in labels.items()},
         **{name: figures[name].replace(np.nan, None).tolist() for name in figures},
+        **{name: best[name].fillna("").tolist()[:count] for name in ("option", "mount", "area_name") if name in best},
         "reason": best["verdict_reason"].astype(int).tolist(),
         "cautions": [cautions_of(site) for site in best[shown_in(Shown.MAP, best)].to_dict("records")],
         "decimals": decimals,

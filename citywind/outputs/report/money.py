@@ -32,7 +32,18 @@ MONEY_SENTENCES = (
 )
 
 
-def money_line(site: Mapping[str, Any], lifetime: int) -> str:
+def money_pattern(currency: str | None) -> str:
+    """How an amount is written, with {} in its place. A sign goes before it, and a code after it."""
+    if not currency:
+        return "{}"
+    return f"{currency}{{}}" if len(currency) == 1 and not currency.isalpha() else f"{{}} {currency}"
+
+
+def _in_currency(amount: str, settings: Settings) -> str:
+    return money_pattern(settings.currency).replace("{}", amount, 1)
+
+
+def money_line(site: Mapping[str, Any], settings: Settings) -> str:
     """What a turbine is worth at one site, as far as the prices are known."""
     known = {
         name: value
@@ -40,8 +51,9 @@ def money_line(site: Mapping[str, Any], lifetime: int) -> str:
         if name in COLUMNS and isinstance(value, float) and math.isfinite(value)
     }
     figures = {name: figure_text(name, abs(value)) for name, value in known.items()}
+    figures |= {name: _in_currency(text, settings) for name, text in figures.items() if COLUMNS[name].is_money}
     return " ".join(
-        sentence.template.format(life=counted(lifetime, "year"), **figures)
+        sentence.template.format(life=counted(settings.lifetime, "year"), **figures)
         for sentence in MONEY_SENTENCES
         if sentence.needs in known
         and sentence.unless not in known
@@ -50,7 +62,12 @@ def money_line(site: Mapping[str, Any], lifetime: int) -> str:
 
 
 def prices_line(settings: Settings) -> str:
-    """The cost and the price as they were read, so that a slip in either shows."""
-    cost = f"an installed cost of {settings.turbine_cost:,.10g}" if settings.turbine_cost else ""
-    price = f"a price of {settings.energy_price:,.10g} for a kWh" if settings.energy_price else ""
-    return f"This is for {' and '.join(filter(None, (cost, price)))}." if cost or price else ""
+    """The cost, the grant and the price as they were read, so that a slip in any of them shows."""
+    phrases = {
+        "an installed cost of {}": settings.turbine_cost,
+        "a grant of {}": settings.grant,
+        "a price of {} for a kWh": settings.energy_price,
+    }
+    given = [phrase.format(_in_currency(f"{value:,.10g}", settings)) for phrase, value in phrases.items() if value]
+    listed = " and ".join(filter(None, [", ".join(given[:-1]), *given[-1:]]))
+    return f"This is for {listed}." if given else ""

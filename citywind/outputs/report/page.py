@@ -1,10 +1,11 @@
 """report.html: the answer, a map and the charts, in one file that works offline."""
 
+from functools import partial
 from importlib.resources import files
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from citywind.assessment.columns import Shown, shown_in
+from citywind.assessment.columns import COLUMNS, Shown, shown_in
 from citywind.assessment.verdicts import Reason
 from citywind.grid import Grid
 from citywind.maps.flags import FLAG_MEANINGS
@@ -13,7 +14,7 @@ from citywind.messages import counted
 from citywind.models.table import model_class
 from citywind.outputs.report import map_data
 from citywind.outputs.report.answer import details, verdict_lines
-from citywind.outputs.report.money import MONEY_SENTENCES
+from citywind.outputs.report.money import MONEY_SENTENCES, money_pattern
 from citywind.outputs.report.site_answer import ODDS, ODDS_SENTENCE
 from citywind.outputs.shortlist import heading_of, readable_rows, shortlist_of
 from citywind.outputs.summary import RunSummary
@@ -51,6 +52,10 @@ def _roof_data(roofs: "Roofs", cells: Grid, limits: tuple[float, float], setting
             (VERDICT_WORDS[reason.verdict].capitalize(), reason_clause(reason, settings.viable_speed), reason.can_stand)
             for reason in Reason
         ],
+        "in_currency": {
+            "pattern": money_pattern(settings.currency),
+            "columns": [name for name, column in COLUMNS.items() if column.is_money],
+        },
         "life": counted(settings.lifetime, "year"),
         "money": [sentence._asdict() for sentence in MONEY_SENTENCES],
         "roofs_title": on_masts_title(settings),
@@ -86,7 +91,7 @@ def write_report(
         counted=counted,
         data=data,
         best=best,
-        heading=heading_of,
+        heading=partial(heading_of, currency=settings.currency),
         on_paper=shown_in(Shown.PRINT),
         tile_host="/".join(settings.basemap.split("/")[:3]),
         charts=report_charts(summary, roofs.counts if roofs else None),

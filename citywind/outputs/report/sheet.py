@@ -4,6 +4,7 @@ from pathlib import Path
 from typing import Any
 
 import matplotlib
+import pandas as pd
 from matplotlib.figure import Figure
 
 from citywind.outputs.figures.chart_data import LINE_COLOURS
@@ -47,7 +48,7 @@ def write_sheet(path: Path, views: dict[str, Any], findings: Findings, advice: l
         catalogue=findings["catalogue"].to_dict("records")[1:],
         lead=[findings.title, *lead_of(findings)[1:]],  # the cards give the yield
         can_stand=from_words("verdict_reason", findings["verdict_reason"]).can_stand,
-        models=findings.tables["models"].to_dict("records") if "models" in findings.tables else [],
+        **{name: findings.tables.get(name, pd.DataFrame()).to_dict("records") for name in ("models", "options")},
         figure=figure_text,
         design_turbulence=DESIGN_TURBULENCE,
         colours=LINE_COLOURS,

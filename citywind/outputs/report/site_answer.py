@@ -8,6 +8,7 @@ import numpy as np
 
 from citywind.assessment.remedies import TALLEST_MAST, Remedy
 from citywind.assessment.verdicts import Reason, Verdict
+from citywind.inputs.turbines.options import Mount
 from citywind.outputs.report.money import money_line, prices_line
 from citywind.outputs.shortlist import figure_text
 from citywind.outputs.words import VERDICT_WORDS, from_words, reason_clause
@@ -25,6 +26,11 @@ ODDS = {
 ODDS_SENTENCE = "The chance is {chance}."
 
 
+def kind_of(site: Mapping[str, Any]) -> str:
+    """The word that goes before a site's id. That of a site on the ground starts with its own."""
+    return "the site" if site.get("mount") == Mount.GROUND else "building"
+
+
 def odds_line(reason: Reason, site: Mapping[str, Any]) -> str:
     """The chance behind the reason, if it has one."""
     name = ODDS.get(reason, "")
@@ -36,6 +42,8 @@ def yield_clause(site: Mapping[str, Any], reason: Reason) -> str:
     wind = f"{figure_text('wind_speed', site['wind_speed'])} m/s"
     if "mast_height" in site:
         wind += f" on a mast of {round(site['mast_height'], 1):g} m"
+    if site.get("option"):
+        wind += f" ({site['option']})"
     energy = figure_text("net_energy", site["net_energy"])
     return f"{wind}, and gives {energy} kWh a year after losses" if reason.can_stand else wind
 
@@ -47,6 +55,10 @@ def next_step(reason: Reason, remedy: Remedy | None, rotor_diameter: float | Non
         return f"Next, {first}, and measure the wind there for a year before you buy a turbine."
     if reason is Reason.TOO_WIDE:
         return "Try a smaller turbine."
+    if reason > Reason.TOO_WIDE:
+        return (
+            "Try another site." if reason is Reason.EXCLUDED else "Try a shorter mast, or a smaller or quieter turbine."
+        )
     needs = f"The rotor needs a mast of {shortest_mast(rotor_diameter or 0):g} m. " * (reason is Reason.NO_CLEARANCE)
     if remedy is None:
         return f"{needs}No mast up to {TALLEST_MAST:g} m would give it a better verdict."
@@ -58,10 +70,11 @@ def site_answer(site: Mapping[str, Any], remedy: Remedy | None, settings: Settin
     """One hub's verdict with its reason, its yield, its money and the next step."""
     reason = from_words("verdict_reason", site["verdict_reason"])
     verdict = f"{VERDICT_WORDS[reason.verdict].capitalize()}: {reason_clause(reason, settings.viable_speed)}."
+    subject = "The site" if site["building"] is None else f"{kind_of(site).capitalize()} {site['building']}"
     lines = [
         f"{verdict} {odds_line(reason, site)}".strip(),
-        f"{'The site' if site['building'] is None else 'Building ' + str(site['building'])} has {yield_clause(site, reason)}.",
-        money_line(site, settings.lifetime),
+        f"{subject} has {yield_clause(site, reason)}.",
+        money_line(site, settings),
         prices_line(settings),
         next_step(reason, remedy, site["rotor_diameter"], can_simulate),
     ]

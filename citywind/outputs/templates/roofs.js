@@ -37,7 +37,9 @@ function moneyOf(index) {
   const valueOf = (name) => roofs[name]?.[index] ?? null;
   const isSaid = ({ needs, sign, unless }) =>
     valueOf(needs) !== null && valueOf(unless) === null && [0, valueOf(needs) < 0 ? -1 : 1].includes(sign);
-  const filledIn = (_, name) => (name === "life" ? data.life : figureText(name, Math.abs(valueOf(name))));
+  const { pattern, columns } = data.in_currency;
+  const amount = (name) => (columns.includes(name) ? pattern : "{}").replace("{}", figureText(name, Math.abs(valueOf(name))));
+  const filledIn = (_, name) => (name === "life" ? data.life : amount(name));
   return data.money.filter(isSaid).map(({ template }) => template.replace(/{(\w+)}/g, filledIn)).join(" ");
 }
 
@@ -48,7 +50,8 @@ function describe(index) {
   const chance = data.odds.columns[roofs.reason[index]];
   const odds = chance ? data.odds.sentence.replace("{chance}", figure(chance)) : "";
   const lines = [
-    ["b", `Rank ${index + 1}: building ${roofs.id[index]}`],
+    ["b", `Rank ${index + 1}: ${roofs.mount?.[index] === "ground" ? "" : "building "}${roofs.id[index]}`],
+    ["div", roofs.option?.[index] && `Option: ${roofs.option[index]}`],
     ["div", titleOf(index)],
     ["p", `${verdict}: ${reason}. ${odds}`.trim()],
     ["div", `Wind: ${figure("wind_speed")} m/s (likely ${figure("wind_speed_low")} to ${figure("wind_speed_high")}), at ${figure("hub_height")} m`],

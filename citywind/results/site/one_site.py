@@ -10,14 +10,15 @@ import pandas as pd
 from citywind.assessment.appraisal import Prices
 from citywind.assessment.columns import in_order
 from citywind.assessment.site_wind import has_thinner_air, wind_columns
-from citywind.assessment.verdicts import Status
+from citywind.assessment.verdicts import Reason, Status
 from citywind.disk import replacing
 from citywind.errors import InputError
-from citywind.inputs.conditions import note_air
+from citywind.inputs.conditions import note_air, note_money
 from citywind.inputs.crs import lonlat
 from citywind.inputs.files import File
 from citywind.inputs.tables.text import read_text
 from citywind.inputs.turbines.catalogue import small_turbines
+from citywind.inputs.turbines.options import Mount
 from citywind.messages import Message
 from citywind.notices.codes import Code, Subject
 from citywind.notices.notes import Notes
@@ -25,7 +26,7 @@ from citywind.outputs.csv_files import write_csv
 from citywind.outputs.findings import Brief, Findings, say_last
 from citywind.outputs.folder import check_writable
 from citywind.outputs.report.site_answer import site_answer
-from citywind.outputs.variables import units_of
+from citywind.outputs.variables import money_units, units_of
 from citywind.outputs.words import from_words
 from citywind.physics.constants import HOURS_PER_YEAR
 from citywind.physics.gusts import excess_energy
@@ -34,6 +35,7 @@ from citywind.physics.siting import DESIGN_TURBULENCE
 from citywind.physics.turbulence import TURBULENCE_MODELS
 from citywind.results.reader import keeps_numbered_ids, summary_of
 from citywind.results.site.advice import siting_advice, turbulence_advice
+from citywind.results.site.choosing import option_table
 from citywind.results.site.place import Place
 from citywind.results.site.self_use import self_use
 from citywind.results.site.series import monthly_energy
@@ -64,6 +66,16 @@ _OF_THE_CATALOGUE = (
     "fits",
 )
 _BRIEFLY = ("name", "rotor_diameter", "rated_power", "net_energy", "fits", "objection")
+_OPTIONS_BRIEFLY = (
+    "option",
+    "mast_height",
+    "wind_speed",
+    "net_energy",
+    "net_present_value",
+    "noise",
+    "verdict",
+    "verdict_reason",
+)
 UNITS = (
     dict.fromkeys(
         ("height", "clear_above", "taller_mast", "mast_for_viable_speed", "rotor_diameter", "rotor_clearance"), "m"
@@ -129,7 +141,7 @@ def _figures(study: Study, notes: Notes) -> dict[str, Any]:
     height = study.height
     rose = study.rose
     city = place.city
-    building = place.around.building
+    building = place.row
     roof = place.around.roof_height
     if height < roof:
         notes.warn(Code.HUB_UNDER_THE_ROOF, height=height, roof=roof)
@@ -164,6 +176,9 @@ def _figures(study: Study, notes: Notes) -> dict[str, Any]:
         "rank": labels["rank"] and int(labels["rank"]),
         **{name: figures[name] for name in in_order(figures)},
         "turbine": study.curves[0].name,
+        **({"option": study.option} if study.option else {}),
+        **({"mount": str(Mount.GROUND)} if place.plot else {}),
+        **{name: building[name] for name in ("is_planned", "area_name") if name in building},
         "rotor_diameter": rotor,
         "rotor_clearance": rotor and height - roof - rotor / 2,
         "exceeds_design_turbulence": bool(estimates["turbulence_intensity"][0] > DESIGN_TURBULENCE),
@@ -218,16 +233,18 @@ def _add_warnings_of_the_run(study: Study, notes: Notes) -> None:
     subjects = {Subject.CITY}
     if study.curves[0] == own_turbine(study.results):
         subjects.add(Subject.TURBINE)
-    building = id_text(study.place.around.building.get("id"))
+    building = id_text(study.place.row.get("id"))
     for notice in summary_of(study.results).notes.notices:
         if notice.is_warning and notice.code.subject in subjects and (part := notice.about(building)):
             notes.add(part)
 
 
-def assess(study: Study, options: HubOptions, notes: Notes) -> tuple[Findings, list[str]]:
-    """The findings, and the siting advice that is among their notes."""
+def assess(studies: list[Study], options: HubOptions, notes: Notes) -> tuple[Findings, list[str]]:
+    """The findings of the first study, beside the other options; and the siting advice that is among their notes."""
+    study = studies[0]
     place = study.place
     curves = study.curves
+    note_money(place.settings, curves[0], notes)
     values = _figures(study, notes)
     tables = {
         "rose": study.rose,
@@ -236,6 +253,10 @@ def assess(study: Study, options: HubOptions, notes: Notes) -> tuple[Findings, l
         "turbines": turbine_table(study, curves),
         "catalogue": turbine_table(study, small_turbines()).filter(_OF_THE_CATALOGUE),
     }
+    briefly: dict[str, tuple[str, ...]] = {"turbines": _BRIEFLY}
+    if study.option:
+        tables["options"] = option_table(studies)
+        briefly = {"options": _OPTIONS_BRIEFLY}
     if study.record:
         tables["months"] = monthly_energy(study.series(curves[0]))
     prices = Prices.of(place.settings)
@@ -245,7 +266,9 @@ def assess(study: Study, options: HubOptions, notes: Notes) -> tuple[Findings, l
         values |= study.appraisal(curves[0], prices)
         stands = from_words("verdict_reason", values["verdict_reason"]).can_stand
         values |= hourly | {name: np.nan for name in hourly.keys() & {"annual_value", "payback_years"} if not stands}
-    remedy = study.remedy(prices)
+    remedy = (
+        study.remedy(prices) if from_words("verdict_reason", values["verdict_reason"]) <= Reason.NO_CLEARANCE else None
+    )
     values["taller_mast"] = remedy.mast if remedy else np.nan
     advice = [*siting_advice(study), turbulence_advice(values["turbulence_intensity"])]
     note_air(place.settings, has_thinner_air(place.model), notes)
@@ -263,8 +286,8 @@ def assess(study: Study, options: HubOptions, notes: Notes) -> tuple[Findings, l
         tables,
         lead + advice + notes.assumptions,
         notes.warnings,
-        units_of(values) | UNITS,
-        Brief(lead, {"turbines": _BRIEFLY}, []),
+        units_of(values) | UNITS | money_units([*values, "installed_cost"], place.settings.currency),
+        Brief(lead, briefly, []),
     )
     if isinstance(options.series, str):
         _write_series(Path(options.series).expanduser(), tables["series"])

@@ -2,26 +2,36 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Any, Self
 
 import numpy as np
+import pandas as pd
 import shapely
 
 from citywind.assessment.appraisal import Appraisal, Mounting, Prices, appraise
 from citywind.assessment.fitting import hold_the_rotor
+from citywind.assessment.limits import Limits
+from citywind.assessment.open_ground import GroundSearch
 from citywind.assessment.site_wind import SiteWind, air_densities, mast_height
 from citywind.assessment.verdicts import Status
 from citywind.errors import InputError
+from citywind.grid import Bounds, buffer
 from citywind.inputs.crs import LONLAT, outside_error, reproject
+from citywind.inputs.turbines.options import Mount
+from citywind.inputs.zones import HEARING_REACH, Zones
 from citywind.messages import Message
 from citywind.models.city import City
 from citywind.models.interface import Hubs, HubWind, LocalWind, WindModel
-from citywind.outputs.words import from_words
+from citywind.outputs import layout
+from citywind.outputs.words import STATUS_WORDS, from_words
 from citywind.physics.energy import PowerCurve
-from citywind.results.lookup import building_by_id
-from citywind.results.reader import RunFolder, model_of
+from citywind.results.lookup import building_by_id, buildings_within, has_buildings
+from citywind.results.reader import RunFolder, current_file, model_of
 from citywind.results.site.surroundings import Surroundings
 from citywind.settings.run import Settings
+from citywind.store.polygons import Polygons
+from citywind.store.zones import load_zones
 
 
 @dataclass(frozen=True)
@@ -34,17 +44,31 @@ class Place:
     model: WindModel
     wind: LocalWind
     settings: Settings
+    results: RunFolder
+    zones: Zones
+    plot: dict[str, Any] | None = None  # its row of the results, if it is a site on open ground
 
     @classmethod
     def of(cls, results: RunFolder, x: float, y: float) -> Self:
         """The place at a mapped point in the results' CRS."""
         model = model_of(results)
-        return cls(x, y, Surroundings.of(results, x, y), model, model.local_wind((x, y, x, y)), results.settings)
+        return cls(
+            x,
+            y,
+            Surroundings.of(results, x, y),
+            model,
+            model.local_wind((x, y, x, y)),
+            results.settings,
+            results,
+            zones_of(results),
+        )
 
     @classmethod
     def on(cls, results: RunFolder, building: dict[str, Any]) -> Self:
         """The place of a building's turbine, from its row of the results."""
         found = cls.of(results, building["x"], building["y"])
+        if building.get("mount") == Mount.GROUND:
+            return replace(found, plot=building)
         # A model may take a roof as lower than its pixel.
         return replace(found, around=replace(found.around, chosen_roof=building["roof_height"]))
 
@@ -68,8 +92,43 @@ class Place:
         return self.model.city
 
     @property
+    def row(self) -> dict[str, Any]:
+        """That of its building or its plot in the results. It is empty if it has neither."""
+        return self.plot or self.around.building
+
+    @cached_property
+    def _neighbours(self) -> tuple[Limits, int]:
+        return limits_within(
+            self.results, (self.x, self.y, self.x, self.y), self.settings, self.zones, self.around.building
+        )
+
+    @property
+    def limits(self) -> Limits:
+        return self._neighbours[0]
+
+    @property
+    def building_key(self) -> int:
+        """That of its own building among the `limits`' buildings, or −1."""
+        return self._neighbours[1]
+
+    @cached_property
+    def _mounting(self) -> Mounting:
+        x, y = np.array([self.x]), np.array([self.y])
+        distances = self.limits.neighbour_distances(x, y, np.array([self.building_key]))
+        return Mounting(np.zeros(1), True, self.around.roof_height, distances, self.limits.is_excluded(x, y))
+
+    def _has_room(self, masts: np.ndarray, rotor_diameter: float | None) -> np.ndarray | bool:
+        if not self.plot:
+            return True
+        here = self.around.grid.window(*self.around.grid.index(self.x, self.y), 1, 1).bounds
+        spots = GroundSearch(self.model, self.wind, self.limits, None).open_spots(shapely.box(*here), here)
+        return spots.have_room(masts, rotor_diameter) if len(spots.x) else False
+
+    @property
     def usual_height(self) -> float:
         """The run's mast on a roof, and elsewhere the maps' height."""
+        if "mast_height" in self.row and pd.notna(self.row["mast_height"]):
+            return self.around.roof_height + self.row["mast_height"]
         if self.around.building_mask.any():
             return self.around.roof_height + float(mast_height(self.around.area, self.settings))
         return self.settings.hub_height or self.mean_height + self.settings.above_mean
@@ -103,7 +162,11 @@ class Place:
         self, heights: Sequence[float] | np.ndarray, curve: PowerCurve, prices: Prices | None = None
     ) -> Appraisal:
         """What a turbine gives at each height, at the place's own prices unless others are given."""
-        mounting = Mounting(self.hubs(heights).masts, self.holds(curve.rotor_diameter))
+        masts = self.hubs(heights).masts
+        rotor = curve.rotor_diameter
+        mounting = self._mounting._replace(
+            masts=masts, is_wide_enough=self.holds(rotor), has_room=self._has_room(masts, rotor)
+        )
         return appraise(self.site_wind(heights, curve)[0], curve, mounting, prices or Prices.of(self.settings))
 
     def hubs(self, heights: Sequence[float] | np.ndarray) -> Hubs:
@@ -122,3 +185,20 @@ def locate(city: City, x: np.ndarray, y: np.ndarray, is_lonlat: bool) -> tuple[n
     """The points in the results' CRS, and whether each lies in a cell that has data."""
     x, y = reproject(x, y, LONLAT, city.cells.crs) if is_lonlat else (x, y)
     return x, y, city.profiles.is_mapped(x, y)
+
+
+def zones_of(results: RunFolder) -> Zones:
+    """The run's excluded zones and dwellings."""
+    return load_zones(current_file(results, layout.ZONES)) if layout.ZONES in results.summary["files"] else Zones()
+
+
+def limits_within(
+    results: RunFolder, bounds: Bounds, settings: Settings, zones: Zones, building: dict[str, Any]
+) -> tuple[Limits, int]:
+    """The limits for questions within the bounds, and the key that a building's row has among their buildings."""
+    shapes = np.empty(0, object)
+    if has_buildings(results):
+        near = buildings_within(results, buffer(bounds, HEARING_REACH))
+        shapes = near["geometry"][near["status"] != STATUS_WORDS[Status.UNDERGROUND]].to_numpy(object)
+    is_the_building = shapely.equals_exact(shapes, building.get("geometry"))
+    return Limits(settings, zones, Polygons.of(shapes)), int(is_the_building.argmax()) if is_the_building.any() else -1

@@ -46,6 +46,7 @@ class Study:
     height: float
     curves: list[PowerCurve]
     sector: int | None = None  # if the figures are to show this one
+    option: str = ""  # the name of the option that it is the study of
     simulated: Size | None = None  # the domain, if the place's wind is a simulation's
     best_spot: tuple[float, float] | None = None  # x and y, if the figures are to mark one beside the hub
 

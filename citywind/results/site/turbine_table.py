@@ -9,7 +9,7 @@ import pandas as pd
 from citywind.assessment.appraisal import Prices
 from citywind.assessment.verdicts import Reason
 from citywind.inputs.turbines.catalogue import readable_name
-from citywind.outputs.words import from_words
+from citywind.outputs.words import REASON_WORDS, from_words
 from citywind.physics.energy import PowerCurve
 from citywind.physics.siting import shortest_mast
 from citywind.results.site.study import Study
@@ -21,12 +21,12 @@ def _objection(reason: Reason, rotor: float | None) -> str | None:
     return {
         Reason.TOO_WIDE: "its rotor is wider than the roof",
         Reason.NO_CLEARANCE: f"it needs a mast of {shortest_mast(rotor):.1f} m",
-    }.get(reason)
+    }.get(reason, None if reason.can_stand else REASON_WORDS[reason])
 
 
 def turbine_table(study: Study, curves: Sequence[PowerCurve]) -> pd.DataFrame:
     """A row for each curve. Energies are kWh a year, and their low and high estimates are the P90 and the P10."""
-    prices = replace(Prices.of(study.place.settings), turbine_cost=None, energy_price=None)
+    prices = replace(Prices.of(study.place.settings), turbine_cost=None, energy_price=None, sound_power=None)
     delivered = 1 - prices.losses / 100
     rows = []
     for curve in curves:

@@ -38,9 +38,13 @@ def _roof_map(study: Study) -> RoofMap:
     is_shown[is_shown] = (surface.classes[is_shown] == BUILDING) & place.city.profiles.is_mapped(
         x[is_shown], y[is_shown]
     )
-    if study.simulated:  # the ground too, as far as it was simulated
-        is_shown = np.hypot(x - place.x, y - place.y) <= reach
-    mast = study.height - place.around.roof_height if place.around.building_mask.any() else place.settings.roof_mast
+    if study.simulated or place.plot:  # the ground too
+        is_shown = (np.hypot(x - place.x, y - place.y) <= reach) & place.city.profiles.is_mapped(x, y)
+    mast = (
+        study.height - place.around.roof_height
+        if place.around.building_mask.any() or place.plot
+        else place.settings.roof_mast
+    )
     roofs = Surface(*(layer[is_shown] for layer in surface))
     speeds = np.full(grid.shape, np.nan)
     hubs = Hubs.over(roofs, x[is_shown], y[is_shown], np.array(0))
@@ -49,7 +53,7 @@ def _roof_map(study: Study) -> RoofMap:
     speeds[is_shown] = place.city.rose.weighted(by_sector) if study.sector is None else by_sector[:, study.sector]
     sector = None if study.sector is None else study.rose["sector"][study.sector]
     commonest = study.rose["direction"][study.shown_sector]
-    outline = place.around.building.get("geometry")
+    outline = place.row.get("geometry")
     return RoofMap(
         grid.bounds,
         (place.x, place.y),
