@@ -47,8 +47,11 @@ class Disc(NamedTuple):
 
 
 DISCS = [
-    Disc("bilbao-courtyards", FITTED, "bilbao", 500_902, 4_794_096, 2.5),
-    Disc("gothenburg-blocks", FITTED, "gothenburg", 319_261, 6_399_813, 2.5),
+    Disc("bilbao-courtyards", FITTED, "bilbao", 500_902, 4_794_096, 2),
+    Disc("bilbao-yards", FITTED, "bilbao", 501_031, 4_795_568, 2),
+    Disc("bilbao-gardens", FITTED, "bilbao", 500_834, 4_794_580, 2),
+    Disc("gothenburg-blocks", FITTED, "gothenburg", 319_261, 6_399_813, 2),
+    Disc("gothenburg-east", FITTED, "gothenburg", 319_710, 6_400_024, 2),
     Disc("bilbao-old-town", LEFT_OUT, "bilbao", 499_827, 4_795_222, 2),
     Disc("gothenburg-north", LEFT_OUT, "gothenburg", 319_141, 6_400_253, 2),
     Disc("gothenburg-south", LEFT_OUT, "gothenburg", 318_841, 6_399_633, 2),

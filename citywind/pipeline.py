@@ -55,6 +55,7 @@ def run(
     with reporting(progress) as reporter:
         with reporter.stage("Checking the inputs"):
             cache = Cache.of(chosen)
+            cache.drop_damaged()
             known = cache.finished() or _survey_inputs(chosen)
             conditions = read_conditions(chosen, known.cells, known.assumed_crs)
         with atomic_write(out) as draft, running(draft.scratch, chosen.workers, chosen.scheduler, reporter) as runner:
@@ -71,8 +72,8 @@ def _answer(measured: MeasuredCity, conditions: Conditions, cache: Cache, draft:
         with runner.stage("Correcting it by the masts"):
             conditions = corrected_by_masts(conditions, model, settings.masts)
         model, maps = map_wind(measured, conditions, cache, draft.folder, runner)
-    measured.notes.extend(conditions.notes)
     roofs = None if settings.only == "maps" else _assess_roofs(model, conditions, cache, draft.scratch, runner)
+    measured.notes.extend(conditions.notes)
     summary = summarise(model, maps, roofs, conditions, settings, measured.notes)
     writing.Files(draft, summary, model.city, maps).write(roofs, conditions, runner)
     draft.publish(summary.to_json() | {"seconds": runner.seconds})

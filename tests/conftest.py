@@ -74,6 +74,7 @@ QUICK = (
     "inputs/wind/test_wind",
     "inputs/wind/test_headers",
     "inputs/wind/test_real",
+    "inputs/wind/test_sense",
     "inputs/test_units",
     "assessment/test_money",
     "results/test_wind_at",

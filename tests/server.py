@@ -8,6 +8,7 @@ import re
 import subprocess
 import sys
 import threading
+import time
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
@@ -108,6 +109,9 @@ class Handler(BaseHTTPRequestHandler):
             for header in (headers | {"Content-Length": len(content)}).items():
                 self.send_header(*header)
             self.end_headers()
+            for byte in body if fault == "trickle" else ():
+                self.wfile.write(bytes([byte]))
+                time.sleep(1)
             self.wfile.write(body)
 
     do_HEAD = do_GET

@@ -108,7 +108,7 @@ def reply(folder, path, query):
         return lidar(folder, service, path, query)
     if "list-type" in query:
         return bucket_page(folder, query).encode()
-    if found := re.search(r"by-year/(\d+)/psv/GHCNh_(\w{11})_\1.psv", path):
+    if found := re.search(r"by-year/(\d+)/psv/GHCNh_([\w-]{11})_\1.psv", path):
         return None if "SHUT" in found[2] else airport(found[2], found[1]).encode()
     if service == "nasa-power":
         rows = "".join(f"{t:%Y,%m,%d,%H},{u},{d}\n" for t, u, d in hours(query["start"][0][:4], MODELLED_WIND))
@@ -122,9 +122,33 @@ def reply(folder, path, query):
     return None
 
 
+def catalogue(root, path, query, posted):
+    """The Swiss one has an older survey on its first page. The American one signs its files."""
+    if "/sas/v1/token/" in path:
+        return {"token": "sig=a%2Bb"}
+    if path.endswith("/stac/v1/search"):
+        assert len(posted["bbox"]) == 4
+        href = f"{root}/united-states/files/{posted['collections'][0].removeprefix('3dep-lidar-')}.tif"
+        return {"features": [{"id": "survey", "assets": {"data": {"href": href}}}]}
+    if path.endswith("/items"):
+        role = "dsm" if "surface" in path else "dtm"
+        href = f"{root}/switzerland/files/{role}_{2025 if 'cursor' in query else 2019}_2600-1199_0.5_2056_5728.tif"
+        links = [] if "cursor" in query else [{"rel": "next", "href": f"{root}{path}?bbox={query['bbox'][0]}&cursor=1"}]
+        return {"features": [{"assets": {"a": {"href": href}}}], "links": links}
+    return None
+
+
 class Services(Handler):
+    def do_POST(self):
+        self.do_GET()
+
     def answer(self, ignores_ranges):
         parts = urlsplit(self.path)
+        posted = json.loads(self.rfile.read(int(self.headers.get("Content-Length", 0))) or "{}")
+        if found := catalogue(f"http://{self.headers['Host']}", parts.path, parse_qs(parts.query), posted):
+            return 200, {}, json.dumps(found).encode()
+        if "united-states/files" in parts.path and parts.query != "sig=a%2Bb":
+            return 403, {}, b""
         try:
             content = reply(self.server.folder, unquote(parts.path), parse_qs(parts.query))
         except (AssertionError, KeyError, TypeError):

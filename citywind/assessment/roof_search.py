@@ -28,14 +28,14 @@ def allowed_pixels(buildings: BuildingLabels, limits: Limits, option: Option, ma
 
 
 def search_roofs(
-    model: WindModel, tile: Grid, buildings: BuildingLabels, options: list[Option], limits: Limits
+    model: WindModel, tile: Grid, buildings: BuildingLabels, options: list[Option], limits: Limits, terraces: np.ndarray
 ) -> RoofWind:
-    """The wind over a tile's roofs, with a `Sited` for each option."""
+    """The wind over a tile's roofs, with a `Sited` for each option. `terraces` are keys of buildings."""
+    is_house = np.isin(buildings.near, terraces) & model.knows_terraces
+    usual_masts = np.where(is_house, limits.settings.small_mast, mast_height(buildings.areas, limits.settings))
     sitings = []
     for option in options:
-        masts = (
-            np.full(len(buildings.areas), option.mast) if option.mast else mast_height(buildings.areas, limits.settings)
-        )
+        masts = np.full(len(buildings.areas), option.mast) if option.mast else usual_masts
         energies = energy_tables(model.city.rose.weibull_shape, option.curve)
         sitings.append(
             Siting(masts, energies, option.curve.rotor_diameter, allowed_pixels(buildings, limits, option, masts))

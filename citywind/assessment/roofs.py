@@ -30,6 +30,8 @@ from citywind.inputs.conditions import Conditions
 from citywind.inputs.footprints.boundary import Boundary
 from citywind.inputs.turbines.options import Mount, option_of
 from citywind.models.interface import Hubs, WindModel
+from citywind.notices.codes import Code
+from citywind.notices.notes import Notes
 from citywind.progress import stop_if_cancelled
 from citywind.settings.run import counted_speeds
 from citywind.settings.stages import Stored
@@ -95,6 +97,19 @@ def _count(job: RoofJob, tiles: list[Grid], totals: Totals, names: list[str]) ->
         count_table(thresholds, by_bin, totals.tallies.get(area, 0 * by_bin)) for area, by_bin in enumerate(turbines)
     )
     return [city, *(pd.DataFrame({"area": n + 1, "name": names[n], **table}) for n, table in enumerate(areas))]
+
+
+def _note_terraces(job: RoofJob, tiles: list[Grid], notes: Notes) -> None:
+    keys = []
+    for tile in tiles:
+        with Archive(job.speeds_file(tile)) as stored:
+            keys.append(stored["terraces"])
+    if not (count := len(np.unique(np.concatenate(keys)))) or job.settings.small_mast == job.settings.large_mast:
+        return
+    if job.model.knows_terraces:
+        notes.assume(Code.TERRACES, count=count)
+    else:
+        notes.warn(Code.TERRACES_COUNT_AS_LARGE, count=count)
 
 
 def _best_site(best: pd.DataFrame) -> pd.Series | None:
@@ -221,6 +236,7 @@ def assess_roofs(model: WindModel, conditions: Conditions, cache: Cache, scratch
     runner.each("Assessing roofs", [partial(assess_tile, _near(job, tile), tile) for tile in tiles])
     buildings, totals, best_energy, later_options = _gather(job, tiles, runner)
     counts, *by_area = _count(job, tiles, totals, boundary.names if boundary else [])
+    _note_terraces(job, tiles, conditions.notes)
     best = buildings.best(MOST_SHOWN)
     best_site = _best_site(best)
     return Roofs(

@@ -11,6 +11,7 @@ from citywind.assessment.limits import Limits
 from citywind.assessment.open_ground import WaterMap
 from citywind.assessment.roof_search import search_roofs
 from citywind.assessment.site_records import as_records, hub_fields
+from citywind.assessment.terraces import terrace_keys
 from citywind.disk import replacing
 from citywind.grid import Bounds, Grid, buffer
 from citywind.inputs.choices import Choices
@@ -130,10 +131,12 @@ def assess_tile(job: RoofJob, tile: Grid) -> None:
     limits = job.limits_within(tile.bounds)
     buildings = label_buildings(tile, window, job.model.city.surface.read(window), limits.buildings)
     stop_if_cancelled()
-    roofs = search_roofs(job.model, tile, buildings, options, limits)
+    large_area = 0 if all(option.mast for option in options) else job.settings.large_area
+    terraces = terrace_keys(limits.buildings, buildings.near, large_area, job.model.city.surface)
+    roofs = search_roofs(job.model, tile, buildings, options, limits, terraces)
     for number, (option, sited) in enumerate(zip(options, roofs.sited, strict=True)):
         stop_if_cancelled()
         with replacing(job.sites_file(tile, number)) as partial:
             np.save(partial, _building_records(job, buildings, limits, option, sited))
     with replacing(job.speeds_file(tile)) as partial:
-        np.savez(partial, **_roof_arrays(job, tile, roofs, buildings))  # type: ignore[arg-type]
+        np.savez(partial, terraces=terraces, **_roof_arrays(job, tile, roofs, buildings))  # type: ignore[arg-type]

@@ -12,6 +12,8 @@ from citywind.messages import Message, Setting
 
 LONLAT = "EPSG:4326"
 HEIGHT_UNITS: dict[str | None, float] = {"m": 1.0, "dm": 0.1, "cm": 0.01, "ft": FOOT}
+_FAR_BESIDE = 15.0  # degrees of longitude. Norway stretches one UTM zone by 13.
+_FAR_BEYOND = 3.0  # degrees of latitude
 _WORST_SCALE_ERROR = 0.01
 _WORST_TURN = 10.0  # degrees between grid north and true north
 
@@ -116,7 +118,7 @@ def working_crs(bounds: Bounds, crs: str, name: str | Setting) -> str:
     if not (abs(latitude) <= 90 and abs(longitude) <= 360):
         raise InputError(
             Message(
-                "{name} lies at {place}, so that CRS is wrong. Give it the right one.",
+                "{name} lies at {place}, so that CRS is wrong. Give the right one with {--crs} and {--override-crs}.",
                 name=name,
                 place=whereabouts(bounds, crs),
             )
@@ -131,6 +133,16 @@ def working_crs(bounds: Bounds, crs: str, name: str | Setting) -> str:
 def utm_zone(longitude: float, latitude: float) -> str:
     """The CRS of the zone in which a place lies."""
     return f"EPSG:{(32601 if latitude >= 0 else 32701) + int((longitude + 180) % 360 // 6)}"
+
+
+def is_far_from_its_area(bounds: Bounds, crs: str) -> bool:
+    """Whether the middle of a box lies far outside the area for which its CRS is meant, if that is known."""
+    longitude, latitude = centre_lonlat(bounds, crs)
+    if not (meant := pyproj.CRS(crs).area_of_use):
+        return False
+    half_width = ((meant.east - meant.west) % 360 or 360) / 2
+    beside = abs((longitude - meant.west - half_width + 180) % 360 - 180) - half_width
+    return beside > _FAR_BESIDE or max(meant.south - latitude, latitude - meant.north) > _FAR_BEYOND
 
 
 def are_degrees(bounds: Bounds) -> bool:

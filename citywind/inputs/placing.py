@@ -7,7 +7,7 @@ import numpy as np
 
 from citywind.errors import InputError
 from citywind.grid import Bounds, Grid, area, envelope, overlap
-from citywind.inputs.crs import crs_title, whereabouts
+from citywind.inputs.crs import crs_title, is_far_from_its_area, whereabouts
 from citywind.inputs.files import File
 from citywind.inputs.surface.rasters import RasterFile
 from citywind.messages import Message
@@ -47,6 +47,13 @@ def note_missing_crs(files: Sequence[Located], assumed: str, notes: Notes) -> No
         notes.assume(code, file=bare[0].file.name, others=len(bare) - 1, crs=crs_title(assumed))
 
 
+def warn_of_false_crs(file: Located, assumed: str, notes: Notes) -> None:
+    """Warns if the file lies where its CRS is not used."""
+    crs = file.crs or assumed
+    if is_far_from_its_area(file.bounds, crs):
+        notes.warn(Code.OUTSIDE_AREA_OF_USE, file=file.file.name, place=whereabouts(file.bounds, crs))
+
+
 def refuse_pictures(rasters: list[RasterFile], wanted: str) -> None:
     """Raises an InputError if a raster is an image. `wanted` says what it should have held."""
     for raster in rasters:
@@ -61,7 +68,7 @@ def require_overlap(name: str | Message, bounds: Bounds, other_name: str | Messa
         raise InputError(
             Message(
                 "{name} and {other_name} do not overlap. The first lies at {place}, the second at {other_place}. "
-                "Check that they show the same place, and each one's CRS.",
+                "Check that they show the same place, and each one's CRS (see {--override-crs}).",
                 name=name,
                 other_name=other_name,
                 place=whereabouts(bounds, crs),

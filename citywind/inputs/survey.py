@@ -20,6 +20,7 @@ from citywind.inputs.crs import (
     whereabouts,
     working_crs,
 )
+from citywind.inputs.footprints.altitudes import BagAltitudes
 from citywind.inputs.footprints.features import LIKELY_LAYERS, PolygonSource, Role
 from citywind.inputs.footprints.heights import read_height_attribute
 from citywind.inputs.footprints.layers import Layer, find_layers
@@ -30,13 +31,14 @@ from citywind.inputs.surface.plausibility import check_heights
 from citywind.inputs.surface.point_cloud import PointCloud
 from citywind.inputs.surface.points import PointFile, find_points
 from citywind.inputs.surface.rasters import RasterFile, find_rasters
-from citywind.inputs.units import FOOT
+from citywind.inputs.units import FOOT, words
 from citywind.messages import Message, Setting, counted
 from citywind.notices.codes import Code
 from citywind.notices.notes import Notes
 from citywind.physics.constants import FETCH
 from citywind.settings.run import Settings, has_lidar
 
+_NO_UNIT = ("", "1", "none", "unknown", "unspecified", "elevation", "height", "masl", "m asl")
 _VERGE = 6.0  # m
 _SMALLEST_SIDE = 250.0  # m
 COARSEST_PIXEL = 5.0  # m; at this size a house is two pixels wide
@@ -62,6 +64,16 @@ def _mosaic(
     role: str, rasters: list[RasterFile], assumed_crs: str, crs: str, unit: float | None, notes: Notes
 ) -> Mosaic:
     placing.refuse_pictures(rasters, "heights")
+    for raster in rasters:
+        if not (unit or raster.unit or words(raster.stated_unit) in _NO_UNIT):
+            raise InputError(
+                Message(
+                    "{file} is in '{unit}', which is no unit of height that is known. Convert it, or say which unit it "
+                    "is with {--height-unit}.",
+                    file=raster.file,
+                    unit=raster.stated_unit,
+                )
+            )
     mosaic = Mosaic.of(
         rasters, assumed_crs, crs, is_height=True, unit=unit, is_above_ground=role in ("heights", "canopy")
     )
@@ -83,10 +95,6 @@ def _mosaic(
 def _cloud(
     files: list[PointFile], settings: Settings, assumed_crs: str, crs: str, unit: float | None, notes: Notes
 ) -> PointCloud:
-    if not settings.dtm and not any(file.has_ground for file in files):
-        raise InputError(
-            Message("{points} has no points classed as ground. Classify them, or give {--dtm}.", points=settings.points)
-        )
     cloud = PointCloud.of(files, assumed_crs, crs, unit)
     count = sum(file.count for file in files)
     density = count / max(sum(area(box) for box in cloud.boxes), 1)
@@ -125,6 +133,7 @@ def _choose_crs(
     for found in files.values():
         placing.note_missing_crs(found, assumed, notes)
     first = files[main][0]
+    placing.warn_of_false_crs(first, assumed, notes)
     native_crs = first.crs or assumed
     wanted = Area.of(settings, native_crs, assumed)
     if wanted and settings.bounds:
@@ -202,6 +211,10 @@ def _with_verge(bounds: Bounds) -> Bounds:
     return west - across, south - up, east + across, north + up
 
 
+def _in_crs(files: list[Any], crs: str) -> list[Any]:
+    return [replace(file, crs=crs, definition=crs) for file in files]
+
+
 def survey_city(settings: Settings) -> Survey:
     """Finds and checks the surface and the polygons, and lays out the cells. It reads only samples."""
     notes = Notes()
@@ -213,6 +226,12 @@ def survey_city(settings: Settings) -> Survey:
         for role in _POLYGON_ROLES
         if sources[role]
     }
+    if settings.override_crs:
+        if not (crs := user_crs(settings.crs)):
+            raise InputError(Message("{--override-crs} needs the right CRS, as {--crs}."))
+        rasters = {role: _in_crs(found, crs) for role, found in rasters.items()}
+        layers = {role: _in_crs(found, crs) for role, found in layers.items()}
+        points = _in_crs(points, crs)
     main = next(role for role in ("dsm", "heights", "points", "footprints") if sources[role])
     files: dict[str, Sequence[placing.Located]] = {"points": points} if points else {}
     files.update([*rasters.items(), *layers.items()])
@@ -269,6 +288,8 @@ def _polygon_source(
             keep_columns=settings.keep_columns or (),
             height_unit=HEIGHT_UNITS.get(settings.height_unit),
         )
+        if source.needs_heights:
+            source = replace(source, bag=BagAltitudes.of(layers))
         if source.needs_heights and settings.building_heights:
             source = replace(source, height_attribute=read_height_attribute(settings.building_heights))
     source.check(notes)

@@ -33,6 +33,17 @@ _LENGTHS = {
 }
 _POWERS = {r"k ?w|kilo ?watts?": 1.0, r"m ?w|mega ?watts?": 1e3, r"w|watts?": 1e-3}
 _HOURS = r" ?(?:h|hrs?|hours?)"
+_HIGHEST_MAST = 300  # m
+# A number of one digit after the quantity counts the sensors, and is no height.
+_BARE_HEIGHT = (
+    r"(?i)(?:[uv]|w[sd]|wspd|wdir|spd|dir|(?:wind[-_ ]?)?(?:speed|dir(?:ection)?))[-_ @]?([1-9]\d\d?(?:\.\d+)?)"
+    r"(?:[-_ ]?(?:[a-z]|avg|mean))?(?: ?[\[(].*)?"
+)
+_LIKE_A_UNIT_OF_SPEED = (
+    r"(?i)(?<![a-z])([kcdm]?m|mi|miles?|nmi?|ft|feet|yd|yards?|in|inch(?:es)?|furlongs?)[ _]?(?:/|per[ _]) ?[a-z]+"
+    r"|(?<=[\[(])\s*(?:hz|m?v|ma|rpm|%|km|miles|mach|bf|[kcdm]?m[ .*]+[a-z]+[ ^*]*-1)\s*(?=[\])])"
+    r"|(?<=\[units: )[^\]]+"
+)
 
 
 def words(name: str) -> str:
@@ -51,6 +62,12 @@ def speed_unit_in(text: str) -> SpeedUnit | None:
     """The unit of speed that the text states, if it states just one."""
     stated = [unit for unit, pattern in _SPEEDS.items() if _states(pattern, text)]
     return stated[0] if len(stated) == 1 else None
+
+
+def unknown_speed_unit_in(name: str) -> str | None:
+    """What a column's name gives as its unit, if that is no known unit of speed."""
+    found = None if speed_unit_in(name) else re.search(_LIKE_A_UNIT_OF_SPEED, name)
+    return found[0].strip() if found else None
 
 
 def in_metres_per_second(speeds: np.ndarray, unit: SpeedUnit) -> np.ndarray:
@@ -76,14 +93,27 @@ def power_unit_in(text: str) -> tuple[float, bool] | None:
     return None
 
 
-def height_in(name: str) -> float | None:
-    """The height in m in a column's name, such as WS50m, wind_speed_10m or 'Speed at 33 ft'."""
+def _length_in(name: str) -> float:
+    """The length in m that follows a column's quantity, or 0."""
     number = r"(?<![\d.,/])(\d+(?:[.,]\d+)?)[ _]?"
     unit = r"(?:(m[NSEW]?(?![a-z])|M(?![A-Za-z])|[Mm]et(?:er|re)s?)|(?i:ft|feet|foot)(?![a-z]))"
     found = re.search(rf"{number}{unit}(?! ?/ ?s| s\b| per )", name)
-    bare = re.fullmatch(r"(?i)(?:u|w[sd]|wspd|spd|dir|speed|wind_?speed)_?(10|50|80|100|120|200)(?: ?[\[(].*)?", name)
-    height = float(found[1].replace(",", ".")) * (1 if found[2] else FOOT) if found else float(bare[1]) if bare else 0
-    return height if 1 <= height <= 300 else None
+    if found:
+        return float(found[1].replace(",", ".")) * (1 if found[2] else FOOT)
+    bare = re.fullmatch(_BARE_HEIGHT, name)
+    return float(bare[1]) if bare else 0.0
+
+
+def height_in(name: str) -> float | None:
+    """The height in m in a column's name, such as WS50m, U-120 or 'Speed at 33 ft'."""
+    height = _length_in(name)
+    return height if 1 <= height <= _HIGHEST_MAST else None
+
+
+def has_unusable_height(name: str) -> bool:
+    """Whether the name states a level that `height_in` cannot give, such as 500 m or 850 hPa."""
+    is_other_level = re.search(r"(?i)\d[ _]?(hpa|mb(ar)?|km|cm|yd|yards?)\b(?! ?/| ?h\b| s\b| per )", name)
+    return bool(is_other_level) or _length_in(name) > _HIGHEST_MAST
 
 
 def value_after(label: str, lines: list[str], unit: str) -> float | None:

@@ -132,6 +132,7 @@ class WindModel(ABC):
     resolves_buildings: ClassVar[bool] = False  # if so, it has no wind below a roof
     has_boundary_layer: ClassVar[bool] = False  # if so, it can give a simulation its inflow
     has_real_air: ClassVar[bool] = False  # if so, the air is thinner on high ground
+    knows_terraces: ClassVar[bool] = False  # if so, a row of houses in one outline gets a house's mast
     reach: ClassVar[float] = SEARCH_RADIUS  # m around a roof, within which it needs the surface
     uses_roughness: ClassVar[bool] = True  # whether --roughness and --fetch change its wind
     usual_turbulence: ClassVar[str | None] = None  # the published model that gives its T.I., unless it has its own

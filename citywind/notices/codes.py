@@ -92,6 +92,21 @@ class Code(Enum):
     WIND_MAP_INCOMPLETE = "The wind map misses {share:.0%} of the city's extent. The nearest value is used there."
     NEAREST_LAND = "{file} has no wind at the nearest point, so the nearest land is used."
     HIGHEST_LEVEL = "{file} has wind at {listed} m. The highest is used (see --wind-height)."
+    STANDARD_LEVEL = "{file} has wind at {listed} m. That at {height:g} m is used (see --wind-height)."
+    HEIGHT_FROM_COLUMN = "The column '{column}' of {file} gives the wind's height, {height:g} m (see --wind-height)."
+    REPEATED_READINGS = "{name} has {count:count reading} twice. Each counts once."
+    TIMES_REPEAT = (
+        "The times in {name} repeat, and no column tells those rows apart. All its rows count, but as undated. Check "
+        "that it holds one station, and give each row its date and time of day in a column named time."
+    )
+    DIRECTIONS_OF_GUSTS = (
+        "The directions in {file} are those of each day's strongest gust, so the rose is rough. Hourly values are "
+        "better."
+    )
+    Z_IS_A_HEIGHT = (
+        "The column z of {file} is taken as the height above the ground, and not as an altitude. If that is right, "
+        "name it height."
+    )
     TENS_OF_DEGREES = "The directions in {name} run only to 36, so they are taken as tens of degrees."
     STUCK_ANEMOMETER = (
         "{count:count reading} of {name} are left out: the speed does not change for a day or more, as when an "
@@ -182,7 +197,29 @@ class Code(Enum):
     CRS_ASSUMED_FOR_SEVERAL = "{file} and {others:,} more carry no CRS, so {crs} is taken (see --crs)."
     FILL_VALUE_IN_SEVERAL = "A slab of {fill:g} in {file} and {others:,} more is taken as no data."
     ROW_NUMBERS_AS_IDS = "Buildings are identified by their row number (see --id-column)."
-    CRS_UNUSED = "{file} says it is in {crs}. --crs applies only to files that have none."
+    CRS_UNUSED = "{file} says it is in {crs}. --crs applies only to files that have none (see --override-crs)."
+    OUTSIDE_AREA_OF_USE = (
+        "{file} lies at {place}, far from where that CRS is used. If the CRS is false, give the right one with --crs "
+        "and --override-crs."
+    )
+    POINTS_ARE_HEIGHTS = "The ground in {points} lies at 0, so its points are taken as heights above the ground."
+    EVEN_LOW_BUILDINGS_ARE_TALL = (
+        "Almost no building is under {low:g} m. Check that the heights are above the ground and not altitudes, and "
+        "that they are in metres (see --height-unit)."
+    )
+    SURFACE_UNDER_TERRAIN = (
+        "Over {hectares:,.1f} ha the surface lies more than {depth:g} m under the terrain, and counts as bare ground. "
+        "Check that the two are of one date and one vertical datum."
+    )
+    TERRACES = (
+        "{count:count outline} of a large area are as narrow and low as a terrace of houses, so they get --small-mast.",
+        Subject.TOTALS,
+    )
+    TERRACES_COUNT_AS_LARGE = (
+        "{count:count outline} are as narrow and low as a terrace of houses, but the published method goes by area, "
+        "and gives them --large-mast. Give each house its own footprint, or use the roof model.",
+        Subject.TOTALS,
+    )
     DOUBTFUL_HEIGHTS = (
         "The height and the storeys disagree for {building_count:count footprint}: {buildings:; }.",
         Subject.CITY,
@@ -304,6 +341,15 @@ class Code(Enum):
 
     # Downloading
     AIRPORT = "The airport is {name} ({identifier}), {distance:.0f} km away, with {years:count sound year}."
+    NO_AIRPORT = (
+        "The station is {name} ({identifier}), {distance:.0f} km away, with {years:count sound year}. It is not "
+        "listed as an airport, so check on a map that it stands in the open."
+    )
+    STATIONS_PASSED_OVER = "These stations were passed over: {stations:; }."
+    PIECES_MISSING = (
+        "{missing:,} of the {count:,} tiles or years from {source} are missing. {problem} The same command tries them "
+        "again."
+    )
     TWO_WIND_SOURCES = (
         "At 10 m over open country, the airport's mean wind is {airport:.2f} m/s, and the reanalysis gives "
         "{reanalysis:.2f} m/s. They differ by {gap}%, so wind_error is {error:g}%. The airport's is used."

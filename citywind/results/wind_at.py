@@ -87,8 +87,14 @@ def wind_at(
 ) -> xr.Dataset:
     """The work of `Results.wind_at`."""
     given = _labelled({"x": x, "y": y, "height": height})
-    whole = dict(zip(given, xr.broadcast(*given.values()), strict=True))
-    east, north, heights = (whole[name].to_numpy().astype(float).ravel() for name in ("x", "y", "height"))
+    try:
+        whole = dict(zip(given, xr.broadcast(*xr.align(*given.values(), join="exact")), strict=True))
+    except ValueError:
+        raise InputError(
+            "`x`, `y` and `height` share a dimension, but differ in its length or its coordinates. Align them, or give "
+            "each a dimension of its own."
+        ) from None
+    east, north, heights = (_numbers(name, whole[name]).ravel() for name in ("x", "y", "height"))
     if (heights < 0).any():
         raise InputError(f"`height` is above the ground, so it cannot be {np.nanmin(heights):g} m.")
     model = model_of(results)

@@ -42,9 +42,20 @@ def _write_places(frame: Any, path: Path) -> None:
     _write_table(others.assign(**{names[0]: points.centroid.x, names[1]: points.centroid.y}), path)
 
 
+def _is_of_one_type(column: Any) -> bool:
+    """Whether Parquet can hold the column as it is. It cannot hold dicts that differ in form, or that are all empty."""
+    import pyarrow as pa
+
+    try:
+        kind = str(pa.array(column, from_pandas=True).type)
+    except (pa.ArrowException, OverflowError, TypeError):
+        return False
+    return column.dropna().map(type).nunique() <= 1 and "struct<>" not in kind
+
+
 def _write_layer(frame: Any, path: Path) -> None:
     frame = frame.reset_index(drop=not any(name and name not in frame for name in frame.index.names))
-    mixed = [name for name in frame.select_dtypes(object) if frame[name].dropna().map(type).nunique() > 1]
+    mixed = [name for name in frame.select_dtypes(object) if not _is_of_one_type(frame[name])]
     frame.astype(dict.fromkeys(mixed, "string")).rename(columns=str).to_parquet(path)
 
 
@@ -79,6 +90,12 @@ def _write_raster(name: str, array: Any, path: Path) -> None:
         file.units = [array.attrs.get("units", "")]
 
 
+def _heading(name: str, array: Any) -> str:
+    """The name of a series' column. It marks a unit as such, so that one that is not known is refused."""
+    unit = str(array.attrs.get("units", "")).strip()
+    return f"{array.name or name} [units: {unit}]" if unit else str(array.name or name)
+
+
 def _write_curve(curve: PowerCurve, path: Path) -> None:
     path.write_text(json.dumps(curve._asdict(), default=lambda values: np.asarray(values).tolist()), encoding="utf-8")
 
@@ -87,6 +104,8 @@ def _writer(name: str, value: Any) -> tuple[str, Callable[[Path], None]] | None:
     """The suffix of its file, and what writes that. None for anything else, such as a path."""
     if isinstance(value, PowerCurve):
         return ".json", partial(_write_curve, value)
+    if _is(value, "pandas", "DataFrame") and (repeats := value.columns.map(str).duplicated()).any():
+        raise InputError(f"`{name}` has two columns named '{value.columns[repeats][0]}'. Rename or drop one.")
     if _is(value, "geopandas", "GeoDataFrame", "GeoSeries"):
         frame = value.to_frame("geometry") if value.ndim == 1 else value
         return (
@@ -100,9 +119,7 @@ def _writer(name: str, value: Any) -> tuple[str, Callable[[Path], None]] | None:
         return ".nc", value.to_netcdf
     if _is(value, "xarray", "DataArray") and (array := value.squeeze()).ndim:
         if array.ndim == 1:
-            return ".csv", partial(
-                _write_table, array.to_series().rename(f"{array.name or name} {array.attrs.get('units', '')}")
-            )
+            return ".csv", partial(_write_table, array.to_series().rename(_heading(name, array)))
         return ".tif", partial(_write_raster, name, array)
     if isinstance(value, np.ndarray) and value.ndim > 1:
         raise InputError(f"`{name}` is a bare array, which does not say where it lies. Give a DataArray with x and y.")

@@ -123,6 +123,12 @@ class Settings(WindOptions):
     crs: Crs = option(
         None, "City", "The coordinate system of files that name none, such as EPSG:27700.", stages=Stored.SURFACE
     )
+    override_crs: bool = option(
+        False,
+        "City",
+        "Take --crs for the LiDAR and the footprints, even where they name another.",
+        stages=Stored.SURFACE,
+    )
     height_unit: Literal["m", "dm", "cm", "ft"] | None = option(
         None, "City", "The unit of the heights. By default it is the file's own, or m.", stages=Stored.SURFACE
     )

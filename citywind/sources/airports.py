@@ -5,45 +5,28 @@ import io
 import re
 import shutil
 from pathlib import Path
-from typing import ClassVar, NamedTuple
+from typing import ClassVar
 
 import numpy as np
 import pandas as pd
-import pyproj
 
 from citywind.disk import replacing, write_text
-from citywind.errors import InputError
+from citywind.errors import InputError, RunError
 from citywind.inputs.remote.retries import RefusedError
 from citywind.inputs.wind.records import Reading
 from citywind.inputs.wind.sources import read_record
 from citywind.notices.codes import Code
 from citywind.sources.interface import Found, Source
+from citywind.sources.station_list import FURTHEST, Station, read_station_list, stations_near
 
-_FURTHEST = 80.0  # km
-_MOST_TRIED = 8  # stations
-_LINE = re.compile(r"(?m)^(\w{11}) +(-?\d+\.\d+) +(-?\d+\.\d+) +\S+ +(.*)$")
-# The third letter of an id is I for one that is made from an ICAO code, and W for the US Weather Bureau's airfields.
-_AIRPORT_ID = r"..[IW]"
-# Else its name says so, or an ICAO code stands in a column after the name.
-_AIRPORT_NAME = r"\b(AIRPORT|AIRFIELD|AERO\w+|ARPT|AP|INTL|AFB|RAF|FLUGHAFEN)\b|[\s\d]\s[A-Z]{4}(\s+[A-Z]{2})?$"
+_MOST_TRIED = 15  # stations. The list does not say which have closed.
+_FAR = 50.0  # km
 _KEPT = (
     r"(?i)station(_id)?|date|year|month|day|hour|minute|latitude|longitude|wind_(speed|direction)(_(quality|"
-    r"measurement)_code)?"
+    r"measurement|source)_code)?"
 )
 _FEWEST_READINGS = 2000  # in a sound year, which is about one every three hours
 _MOST_CALMS = 0.25  # their greatest share of a sound year
-
-
-class Station(NamedTuple):
-    distance: float  # km
-    identifier: str
-    name: str
-
-
-def _station_list(content: bytes) -> list[tuple[str, ...]]:
-    if not (lines := _LINE.findall(content.decode("latin-1").replace("\r", ""))):
-        raise ValueError("it lists no station")
-    return lines
 
 
 def _wind_columns(content: bytes) -> str:
@@ -80,54 +63,59 @@ class Airports(Source):
         return 3 + 12 * len(self.job.years)
 
     def _nearest(self) -> list[Station]:
-        if not (path := self.job.work("stations.csv")).exists():
-            with replacing(path) as partial:
-                pd.DataFrame(self.get(self.url("/doc/ghcnh-station-list.txt"), _station_list)).to_csv(
-                    partial, index=False
-                )
-        ids, latitudes, longitudes, names = (column for _, column in pd.read_csv(path, keep_default_na=False).items())
-        east, north = np.broadcast_to(self.place.centre, (len(ids), 2)).T.copy()
-        km = pyproj.Geod(ellps="WGS84").inv(east, north, longitudes.to_numpy(), latitudes.to_numpy())[2] / 1000
-        near = (Station(km[row], ids[row], str(names[row]).strip()) for row in np.flatnonzero(km <= _FURTHEST))
-        return sorted(
-            station
-            for station in near
-            if re.match(_AIRPORT_ID, station.identifier) or re.search(_AIRPORT_NAME, station.name)
-        )[:_MOST_TRIED]
+        if not (path := self.job.work("station-list.csv")).exists():
+            table = self.get(self.url("/doc/ghcnh-station-list.csv"), read_station_list)
+            write_text(path, table.to_csv(index=False))
+        return stations_near(pd.read_csv(path, dtype=str, keep_default_na=False), *self.place.centre)
 
-    def _year(self, station: Station, year: int) -> Path:
-        """Its wind, in a file that is empty if the station has none for that year."""
-        if not (path := self.job.work(f"airports/{station.identifier}_{year}.psv")).exists():
-            try:
-                text = self.get(
-                    self.url(f"/access/by-year/{year}/psv/GHCNh_{station.identifier}_{year}.psv"), _wind_columns
-                )
-            except RefusedError as error:
-                if error.status != 404:
-                    raise
-                text = ""
-            write_text(path, text)
-        return path
+    def _year(self, station: Station, year: int) -> Path | str:
+        """The file of its wind, or else why there is none. Only a sound year is kept, so others are asked for again."""
+        if (path := self.job.work(f"sound-years/{station.identifier}_{year}.psv")).exists():
+            return path
+        url = self.url(f"/access/by-year/{year}/psv/GHCNh_{station.identifier}_{year}.psv")
+        try:
+            write_text(draft := self.job.work("year.psv"), self.get(url, _wind_columns))
+        except RefusedError as error:
+            return "it has no recent record" if error.status == 404 else f"the server answers {error.status}"
+        return draft.replace(path) if _is_sound(draft) else "its record has gaps, or too many calms"
 
-    def _sound_years(self, station: Station) -> list[Path]:
-        """The files of the station's sound years. It gives none if half of them, or the latest three, are unsound."""
+    def _sound_years(self, station: Station) -> list[Path] | str:
+        """The files of the station's sound years. If half of them or the latest three are not, it says why instead."""
         years = self.job.years[::-1]
         sound = []
         for tried, year in enumerate(self.job.each(f"Wind at {station.identifier}", years), 1):
-            sound += [path] if _is_sound(path := self._year(station, year)) else []
-            if tried - len(sound) > len(years) / 2 or (tried == 3 and not sound):
-                return []
+            if isinstance(found := self._year(station, year), Path):
+                sound.append(found)
+            elif tried - len(sound) > len(years) / 2 or (tried == 3 and not sound):
+                return found
         return sound
 
+    def _keep(self, station: Station, years: list[Path]) -> Path:
+        for path in years:
+            with replacing(kept := self.job.path(f"wind/{station.identifier}/{path.name}")) as partial:
+                shutil.copyfile(path, partial)
+        remark = self.job.notes.assume if station.is_airport and station.distance <= _FAR else self.job.notes.warn
+        code = Code.AIRPORT if station.is_airport else Code.NO_AIRPORT
+        remark(code, name=station.name, identifier=station.identifier, distance=station.distance, years=len(years))
+        return kept.parent
+
     def fetch(self) -> Found:
+        passed_over: list[str] = []
+        tried = 0
+        unanswered = 0
         for station in self._nearest():
-            if years := self._sound_years(station):
-                for path in years:
-                    with replacing(kept := self.job.path(f"wind/{station.identifier}/{path.name}")) as partial:
-                        shutil.copyfile(path, partial)
-                name = re.split(r"\s{2,}", re.sub(r"^[A-Z]{2} ", "", station.name))[0].title()
-                self.job.notes.assume(
-                    Code.AIRPORT, name=name, identifier=station.identifier, distance=station.distance, years=len(years)
-                )
-                return {"airport": kept.parent}
-        raise InputError(f"No airport within {_FURTHEST:g} km has a sound record.")
+            try:
+                found = station.objection or self._sound_years(station)
+            except RunError:
+                if (unanswered := unanswered + 1) > 1:
+                    raise
+                found = "its files could not be fetched"
+            if isinstance(found, list):
+                if passed_over:
+                    self.job.notes.assume(Code.STATIONS_PASSED_OVER, stations=passed_over)
+                return {"airport": self._keep(station, found)}
+            passed_over.append(f"{station.name} ({station.identifier}), as {found}")
+            if (tried := tried + (not station.objection)) == _MOST_TRIED:
+                break
+        reasons = f" Passed over: {'; '.join(passed_over)}." if passed_over else ""
+        raise InputError(f"No station within {FURTHEST:g} km has a sound record.{reasons}")

@@ -3,7 +3,7 @@
 from typing import ClassVar
 
 from citywind.grid import Grid
-from citywind.sources.lidar import Lidar, coverage_query
+from citywind.sources.lidar import CoverageLidar, coverage_query
 
 # The last return sees through thin crowns and wires to the roofs.
 _PRODUCTS = {
@@ -15,7 +15,7 @@ _PRODUCTS = {
 }
 
 
-class England(Lidar):
+class England(CoverageLidar):
     name = "england"
     title = "Environment Agency LiDAR"
     sample = "York, GB"

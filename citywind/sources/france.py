@@ -3,12 +3,12 @@
 from typing import ClassVar
 
 from citywind.grid import Grid
-from citywind.sources.lidar import Lidar
+from citywind.sources.lidar import CoverageLidar
 
 _PRODUCTS = {"dsm": "MNS", "dtm": "MNT"}
 
 
-class France(Lidar):
+class France(CoverageLidar):
     name = "france"
     title = "IGN LiDAR HD"
     sample = "Avignon, FR"
@@ -17,6 +17,7 @@ class France(Lidar):
     credit = "LiDAR: IGN, LiDAR HD, Licence Ouverte 2.0"
     by_hand = "Get the LiDAR HD's MNS and MNT at geoservices.ign.fr/lidarhd, and set dsm and dtm."
     crs = "EPSG:2154"
+    passing_statuses = (400,)  # it answers many valid requests with LayerNotDefined
     country = "FR"
     extent = (90_000, 6_040_000, 1_250_000, 7_120_000)
 

@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import Any, ClassVar, TypeVar
 
 from citywind.disk import WORK_FOLDER
+from citywind.errors import InputError, RunError
 from citywind.inputs.remote.retries import retried
 from citywind.inputs.remote.web import request
 from citywind.notices.codes import Code
@@ -16,6 +17,9 @@ from citywind.progress import Progress
 from citywind.settings.download import DownloadOptions
 from citywind.sources.place import Place
 
+_FEW_MISSING = 4  # one piece in this many
+_OUT_OF_SERVICE = 3  # pieces that fail before any has come
+Piece = TypeVar("Piece")
 Item = TypeVar("Item")
 Found = dict[str, Any]
 """Settings of `run`, with files as paths. `airport` and `reanalysis` are the two records of the wind."""
@@ -64,6 +68,7 @@ class Source(ABC):
     terms: ClassVar[Code | None] = None  # that the user must be shown
     builds_on: ClassVar[str | None] = None  # a setting that an earlier source must have found
     pause: ClassVar[float] = 0.1  # s between requests, which are made one at a time
+    passing_statuses: ClassVar[tuple[int, ...]] = ()  # with which it refuses some valid requests
     sample: ClassVar[str] = "York, GB"  # a town at which to try it
 
     def __init__(self, job: Job) -> None:
@@ -92,15 +97,44 @@ class Source(ABC):
         address = address or self.name
         return (self.job.options.address or {}).get(address, self.addresses[address]).rstrip("/") + path
 
-    def get(self, url: str, read: Callable[[bytes], Item]) -> Item:
-        """What `read` makes of the reply. If it cannot, or the reply is cut off, the service is asked again."""
+    def each_piece(self, pieces: Sequence[Piece], fetch: Callable[[Piece], Item]) -> dict[Piece, Item]:
+        """What `fetch` gives for each tile or year. Those that fail are tried again at the end.
+
+        A few may stay missing, with a warning. If more do, the last one's error is raised.
+        """
+        found: dict[Piece, Item] = {}
+        allowed = max(len(pieces) // _FEW_MISSING, int(len(pieces) > 2))
+        missing = list(pieces)
+        for title in self.title, f"{self.title}, again":
+            errors = []
+            for piece in self.job.each(title, missing):
+                try:
+                    found[piece] = fetch(piece)
+                except (InputError, RunError) as error:
+                    errors.append(error)
+                    if not found and len(errors) == _OUT_OF_SERVICE:
+                        raise
+            if not (missing := [piece for piece in pieces if piece not in found]):
+                return found
+        if len(missing) > allowed:
+            raise errors[-1]
+        problem = str(errors[-1].problem)
+        self.job.notes.warn(
+            Code.PIECES_MISSING, missing=len(missing), count=len(pieces), source=self.title, problem=problem
+        )
+        return found
+
+    def get(self, url: str, read: Callable[[bytes], Item], posted: object = None) -> Item:
+        """What `read` makes of the reply. If it cannot, or the reply is cut off, the service is asked again.
+
+        With something `posted`, the request is a POST of that as JSON.
+        """
 
         def ask() -> Item:
             time.sleep(max(self._last_asked + self.pause - time.monotonic(), 0))
             try:
-                with request("GET", url) as answer:
-                    answer.raise_for_status()
-                    content = answer.content
+                answer, content = request("POST" if posted else "GET", url, json=posted)
+                answer.raise_for_status()
             finally:
                 self._last_asked = time.monotonic()
             try:
@@ -110,4 +144,4 @@ class Source(ABC):
                 said = " ".join(content[:300].decode(errors="replace").split()) if is_text else str(error)
                 raise BadReplyError(f"its reply is not the data that were asked for ({said})") from None
 
-        return retried(url, ask)
+        return retried(url, ask, self.passing_statuses)

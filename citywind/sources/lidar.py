@@ -1,5 +1,6 @@
 """What the national LiDAR services share: tiles of the surface and the terrain at 2 m, each checked as it comes."""
 
+import math
 import re
 from abc import abstractmethod
 from functools import partial
@@ -48,16 +49,17 @@ def _altitudes(tile: Grid, content: bytes) -> np.ndarray:
 
 
 class Lidar(Source):
+    """A subclass says how the altitudes of one tile are got."""
+
     layer = "LiDAR"
-    crs: ClassVar[str]
+    crs: str
     country: ClassVar[str]
     region: ClassVar[str | None] = None  # GeoNames' code, if it covers only one
-    extent: ClassVar[Bounds]  # beyond which it must not be asked
-    fills_with_zero: ClassVar[bool] = False
+    extent: ClassVar[Bounds] = (-math.inf, -math.inf, math.inf, math.inf)  # beyond which it must not be asked
 
     @abstractmethod
-    def tile_url(self, role: str, tile: Grid) -> str:
-        """The request for the "dsm" or the "dtm" of one tile."""
+    def altitudes(self, role: str, tile: Grid) -> np.ndarray:
+        """The "dsm" or the "dtm" on the tile's pixels, NaN where it has no data."""
 
     def _tiles(self) -> list[Grid]:
         wanted = overlap(self.place.box(self.crs, MARGIN), self.extent)
@@ -75,24 +77,43 @@ class Lidar(Source):
         return dict.fromkeys(("dsm", "dtm"))
 
     def _surveyed(self, tile: Grid) -> float:
-        """Fetches the tile unless that is done, and gives the m² of the place on it that have data."""
-        name = f"{tile.west:.0f}_{tile.north:.0f}"
-        paths = {role: self.job.path(f"{role}/{name}.tif") for role in ("dsm", "dtm")}
-        unsurveyed = self.job.work(f"unsurveyed/{name}")
-        for role, path in paths.items():
-            if not path.exists() and not unsurveyed.exists():
-                values = self.get(self.tile_url(role, tile), partial(_altitudes, tile))
-                values[(values == 0) & self.fills_with_zero] = np.nan
-                unsurveyed.touch() if np.isnan(values).all() else save_grid(path, values, tile)
-        if unsurveyed.exists() or not (inside := overlap(tile.bounds, self.place.box(self.crs))):
+        """Fetches the tile unless that is done, and gives the m² of the place on it that have data.
+
+        A tile with no data is not kept. That reply may be a fault, so the next download asks again.
+        """
+        name = f"{tile.west:.0f}_{tile.north:.0f}.tif"
+        surface = self.job.path(f"dsm/{name}")
+        waiting = self.job.work(f"dsm/{name}")  # until it has its terrain
+        for role, path in ("dsm", waiting), ("dtm", self.job.path(f"dtm/{name}")):
+            if not surface.exists() and not path.exists():
+                if np.isnan(values := self.altitudes(role, tile)).all():
+                    return 0.0
+                save_grid(path, values, tile)
+        if waiting.exists():
+            waiting.replace(surface)
+        if not (inside := overlap(tile.bounds, self.place.box(self.crs))):
             return 0.0
-        with rasterio.open(paths["dsm"]) as saved:
+        with rasterio.open(surface) as saved:
             return np.count_nonzero(saved.read_masks(1)[tile.part(inside).slices_in(tile)]) * PIXEL**2
 
     def fetch(self) -> Found:
-        share = sum(map(self._surveyed, self.job.each(self.title, self._tiles()))) / area(self.place.box(self.crs))
+        share = sum(self.each_piece(self._tiles(), self._surveyed).values()) / area(self.place.box(self.crs))
         if share < _LEAST_COVER:
             raise InputError(f"It has surveyed only {share:.0%} of the area.")
         if share < _WHOLE_COVER:
             self.job.notes.warn(Code.PARTIAL_LIDAR, share=share)
         return {role: self.job.folder / role for role in ("dsm", "dtm")}
+
+
+class CoverageLidar(Lidar):
+    """A service that cuts out whatever tile it is asked for."""
+
+    fills_with_zero: ClassVar[bool] = False
+
+    @abstractmethod
+    def tile_url(self, role: str, tile: Grid) -> str:
+        """The request for the "dsm" or the "dtm" of one tile."""
+
+    def altitudes(self, role: str, tile: Grid) -> np.ndarray:
+        values = self.get(self.tile_url(role, tile), partial(_altitudes, tile))
+        return np.where((values == 0) & self.fills_with_zero, np.nan, values)

@@ -3,10 +3,10 @@
 from typing import ClassVar
 
 from citywind.grid import Grid
-from citywind.sources.lidar import Lidar, coverage_query
+from citywind.sources.lidar import CoverageLidar, coverage_query
 
 
-class Netherlands(Lidar):
+class Netherlands(CoverageLidar):
     name = "netherlands"
     title = "Actueel Hoogtebestand Nederland"
     sample = "Delft, NL"

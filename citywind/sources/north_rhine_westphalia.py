@@ -3,12 +3,12 @@
 from typing import ClassVar
 
 from citywind.grid import Grid
-from citywind.sources.lidar import Lidar, coverage_query
+from citywind.sources.lidar import CoverageLidar, coverage_query
 
 _PRODUCTS = {"dsm": "nw_dom", "dtm": "nw_dgm"}
 
 
-class NorthRhineWestphalia(Lidar):
+class NorthRhineWestphalia(CoverageLidar):
     name = "nrw"
     title = "Geobasis NRW LiDAR"
     sample = "Bonn, DE"

@@ -2,8 +2,11 @@
 
 import itertools
 import math
+from collections.abc import Callable
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
+from typing import ClassVar
 
 import numpy as np
 import rasterio
@@ -16,7 +19,8 @@ from citywind.inputs.files import remote_file
 from citywind.inputs.remote.ranges import version_of
 from citywind.inputs.remote.retries import RefusedError
 from citywind.inputs.surface.mosaic import Mosaic
-from citywind.inputs.surface.rasters import open_rasters
+from citywind.inputs.surface.rasters import RasterFile, open_rasters
+from citywind.sources.interface import Source
 
 NODATA = -9999.0
 
@@ -37,12 +41,47 @@ def _exists(url: str) -> bool:
         raise
 
 
+def _opened(url: str, scale: float | None) -> list[RasterFile]:
+    found = open_rasters([remote_file(url)]) if _exists(url) else []
+    return [replace(raster, scale=scale or raster.scale) for raster in found]
+
+
+def _on_grid(rasters: list[RasterFile], grid: Grid, bilinear: bool) -> np.ndarray:
+    return Mosaic.of(rasters, LONLAT, grid.crs, is_height=False).read(grid, bilinear=bilinear)
+
+
 def cut_out(urls: list[str], grid: Grid, bilinear: bool = False, scale: float | None = None) -> np.ndarray:
     """The values of remote tiles on a grid, NaN where there are none. Only that part of them is fetched."""
-    if not (present := [remote_file(url) for url in urls if _exists(url)]):
+    if not (rasters := [raster for url in urls for raster in _opened(url, scale)]):
         raise InputError(f"It has no tile here, such as {urls[0]}.")
-    rasters = [replace(raster, scale=scale or raster.scale) for raster in open_rasters(present)]
-    return Mosaic.of(rasters, LONLAT, grid.crs, is_height=False).read(grid, bilinear=bilinear)
+    return _on_grid(rasters, grid, bilinear)
+
+
+class WorldRaster(Source):
+    """A layer of the whole world, in tiles of some degrees. The sea has none."""
+
+    sea: ClassVar[float]  # the value there
+    is_continuous: ClassVar[bool] = False
+
+    def _sound_tile(self, grid: Grid, url: str) -> list[RasterFile]:
+        if rasters := _opened(url, None):
+            _on_grid(rasters, grid, self.is_continuous)
+        return rasters
+
+    def save(self, path: Path, urls: list[str], grid: Grid, finish: Callable[[np.ndarray], np.ndarray]) -> None:
+        """Writes the tiles' values after `finish`, unless that is done. With a tile missing it is not yet done."""
+        unfinished = self.job.work(f"{path.stem}.unfinished")
+        if path.exists() and not unfinished.exists():
+            return
+        tiles = self.each_piece(urls, partial(self._sound_tile, grid))
+        if not (rasters := [raster for found in tiles.values() for raster in found]):
+            raise InputError(f"It has no tile here, such as {urls[0]}.")
+        values = _on_grid(rasters, grid, self.is_continuous)
+        is_whole = len(tiles) == len(urls)
+        unfinished.touch()
+        save_grid(path, finish(np.nan_to_num(values, nan=self.sea) if is_whole else values), grid)
+        if is_whole:
+            unfinished.unlink()
 
 
 def save_grid(path: Path, values: np.ndarray, grid: Grid) -> None:
@@ -51,7 +90,7 @@ def save_grid(path: Path, values: np.ndarray, grid: Grid) -> None:
     frame = {"height": grid.rows, "width": grid.cols, "count": 1, "crs": grid.crs, "transform": grid.transform}
     options = {"driver": "GTiff", "tiled": True, "compress": "deflate", "predictor": 3 if nodata else 1}
     with (
-        replacing(path) as partial,
-        rasterio.open(partial, "w", dtype=values.dtype, nodata=nodata, **frame, **options) as file,
+        replacing(path) as draft,
+        rasterio.open(draft, "w", dtype=values.dtype, nodata=nodata, **frame, **options) as file,
     ):
         file.write(np.nan_to_num(values, nan=nodata), 1)

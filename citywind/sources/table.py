@@ -11,6 +11,9 @@ from citywind.sources.north_rhine_westphalia import NorthRhineWestphalia
 from citywind.sources.open_meteo import OpenMeteo
 from citywind.sources.overture import Overture
 from citywind.sources.settlement_heights import SettlementHeights
+from citywind.sources.switzerland import Switzerland
+from citywind.sources.united_states import UnitedStates
+from citywind.sources.wales import Wales
 from citywind.sources.worldcover import WorldCover
 
 SOURCES: tuple[type[Source], ...] = (
@@ -18,6 +21,9 @@ SOURCES: tuple[type[Source], ...] = (
     Netherlands,
     NorthRhineWestphalia,
     France,
+    Wales,
+    Switzerland,
+    UnitedStates,
     Overture,
     SettlementHeights,
     Copernicus,

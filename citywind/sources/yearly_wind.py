@@ -39,8 +39,10 @@ class Reanalysis(Source):
     def megabytes(self) -> float:
         return 0.3 * len(self.job.years)
 
+    def _fetch_year(self, year: int) -> None:
+        if not (path := self.job.path(f"wind/{self.name}/{year}.csv")).exists():
+            self.get(self.year_url(year, *self.place.centre), partial(_keep, path, self.job.work("year.csv")))
+
     def fetch(self) -> Found:
-        for year in self.job.each(self.title, self.job.years):
-            if not (path := self.job.path(f"wind/{self.name}/{year}.csv")).exists():
-                self.get(self.year_url(year, *self.place.centre), partial(_keep, path, self.job.work("year.csv")))
-        return {"reanalysis": path.parent}
+        self.each_piece(self.job.years, self._fetch_year)
+        return {"reanalysis": self.job.folder / "wind" / self.name}

@@ -24,6 +24,7 @@ from citywind.notices.notes import Notes
 from citywind.settings.model import about
 from citywind.settings.run import Settings
 from citywind.settings.stages import WIND_STAGES, Files, Stored
+from citywind.store.damage import is_whole
 from citywind.store.surface_tiles import SurfaceTiles
 from citywind.store.terrain import Terrain
 from citywind.version import __version__
@@ -165,6 +166,19 @@ class Cache:
         )
         is_whole = self.polygons.is_dir() and self._pieces(measured.cells) == stored["tiles"]
         return measured if is_whole else None
+
+    def drop_damaged(self) -> None:
+        """Removes whatever a power cut or a full disk has left unreadable, so that this run makes it again."""
+        for path in list(self.folder.rglob("*")):
+            parts = path.relative_to(self.folder).parts
+            if any(part.startswith("partial-") for part in parts) or not path.is_file() or is_whole(path):
+                continue
+            if parts[0] == "models":
+                shutil.rmtree(self.folder.joinpath(*parts[:2]), ignore_errors=True)
+            elif parts[0] == "surface" or len(parts) == 1:
+                path.unlink()
+            else:
+                shutil.rmtree(self.folder, ignore_errors=True)
 
     def drop_others(self) -> None:
         """Removes earlier cities and variants from a results folder's own cache. A shared one is left to the user."""

@@ -152,5 +152,9 @@ class Polygons:
         if not len(near):
             return near, np.empty((0, 4), np.int32)
         near = near[np.lexsort((-near, -self.areas[near], np.nan_to_num(self.heights[near]), ~self.is_woodland[near]))]
+        return near, self.spans(near, grid)
+
+    def spans(self, chosen: np.ndarray, grid: Grid) -> np.ndarray:
+        """The runs of pixel centres in the chosen polygons, as (position among them, row, from, to)."""
         frame = float(grid.west), float(grid.north), float(grid.pixel)
-        return near, _scan(*self.outlines(near), self.boxes[near], frame, grid.rows, grid.cols)
+        return _scan(*self.outlines(chosen), self.boxes[chosen], frame, grid.rows, grid.cols)

@@ -32,6 +32,9 @@ class Remarks(NamedTuple):
     north: float
     cloud_area: float = 0.0  # m² that hung in the air, and were removed
     crown_area: float = 0.0  # m² of roof under trees
+    sunken_area: float = 0.0  # m² where the surface lies under the terrain
+    built_area: float = 0.0  # m²
+    low_built_area: float = 0.0  # m² of that which is low
 
 
 @dataclass(frozen=True)

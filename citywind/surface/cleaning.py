@@ -19,6 +19,9 @@ from citywind.surface.alignment import footprint_offset
 from citywind.surface.overhead import REACH, remove_clouds, roofs_under_crowns
 
 LOWEST_OBSTACLE = 2.0  # m
+SUNKEN = 3.0  # m under the terrain, which no error of a survey explains
+LOW_BUILDING = 24.0  # m: every real city has many that are lower
+_STRIDE = 3  # pixels between those that are tallied
 _DENSE = 0.1  # of the ground: less is street trees and hedges
 _SPIKE = 5.0  # m above all eight neighbours
 _PIT = 2.0  # m below all eight neighbours
@@ -157,9 +160,12 @@ def obstacle_surface(grid: Grid, lidar: Lidar, footprints: Footprints, settings:
         classes[is_water] = GROUND
         water = float(is_water[inner].sum() * grid.pixel**2)
     terrain = np.broadcast_to(np.float32(0), wide.shape) if terrain is None else terrain
+    roofs = heights_2cm[inner][::_STRIDE, ::_STRIDE][classes[inner][::_STRIDE, ::_STRIDE] == BUILDING]
+    sampled = [raw[inner][::_STRIDE, ::_STRIDE] < -SUNKEN, roofs, roofs < LOW_BUILDING * STEPS_PER_METRE]
+    areas = (np.count_nonzero(each) * (_STRIDE * grid.pixel) ** 2 for each in sampled)
     return Cleaned(
         Surface(classes[inner], heights_2cm[inner], terrain[inner]),
         np.array(np.divmod(spikes, wide.cols)) - halo,
-        Remarks(water, unlisted, *(offset or (0.0, 0.0)), clouds, crowns),
+        Remarks(water, unlisted, *(offset or (0.0, 0.0)), clouds, crowns, *areas),
         np.empty((2, 0), int) if is_water is None else np.array(np.nonzero(is_water[inner])),
     )

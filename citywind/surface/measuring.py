@@ -20,13 +20,15 @@ from citywind.store.footprints import Footprints
 from citywind.store.sums import BUILDING_AREA, HEIGHT_SUM, OBSTACLE_AREA, VALID_AREA
 from citywind.store.surface_tiles import Remarks, Surface, SurfaceTiles
 from citywind.store.terrain import HILL_REACH, SAMPLE_SPACING, Terrain
-from citywind.surface.cleaning import obstacle_surface
+from citywind.surface.cleaning import LOW_BUILDING, SUNKEN, obstacle_surface
 from citywind.surface.footprint_index import index_footprints, review_footprints
 from citywind.surface.gridding import with_gridded_points
 from citywind.surface.morphometry import HALO, cell_sums
 from citywind.tasks import Runner
 
 _NOTICEABLE_AREA = 2000.0  # m²
+_FEW = 0.02  # of the built area
+_MUCH = 0.1  # of the built area
 _OPEN_COUNTRY = 10_000.0  # m from any footprint: without LiDAR, tiles that are further off have no data
 
 
@@ -84,6 +86,11 @@ def review_remarks(remarks: list[Remarks], notes: Notes) -> None:
         notes.assume(Code.CROWNS_OVER_ROOFS, crowns=crowns)
     if (unlisted := sum(each.unlisted_area for each in remarks)) >= _NOTICEABLE_AREA:
         notes.warn(Code.BEYOND_THE_FOOTPRINTS, hectares=unlisted / 1e4)
+    built = sum(each.built_area for each in remarks)
+    if built >= 2 * _NOTICEABLE_AREA and sum(each.low_built_area for each in remarks) < _FEW * built:
+        notes.warn(Code.EVEN_LOW_BUILDINGS_ARE_TALL, low=LOW_BUILDING)
+    if (sunken := sum(each.sunken_area for each in remarks)) >= max(_NOTICEABLE_AREA, _MUCH * built):
+        notes.warn(Code.SURFACE_UNDER_TERRAIN, hectares=sunken / 1e4, depth=SUNKEN)
     if offsets := [(each.east, each.north) for each in remarks if each.east or each.north]:
         east, north = np.median(offsets, axis=0)
         where = "" if len(offsets) == len(remarks) else f" in {len(offsets)} of {len(remarks)} tiles"

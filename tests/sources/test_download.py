@@ -1,6 +1,8 @@
 """From a place to its map, against services on loopback that serve the Barbican."""
 
+import gzip
 import json
+import re
 import socket
 import subprocess
 import sys
@@ -19,11 +21,13 @@ import shapely
 from rasterio.features import shapes
 
 import citywind
-from citywind.inputs.remote import retries
+from citywind.inputs.remote import retries, web
+from citywind.sources.gazetteer import find_town
 from citywind.sources.interface import Source
+from citywind.sources.station_list import read_station_list, stations_near
 from citywind.sources.table import SOURCES
 from citywind.sources.yearly_wind import Reanalysis
-from tests.conftest import ROOT
+from tests.conftest import ROOT, needs
 from tests.server import serving
 from tests.towns import write_raster
 
@@ -33,14 +37,18 @@ CORNERS = {
     "netherlands": (28992, 84_000, 448_000),
     "nrw": (25832, 366_000, 5_622_000),
     "france": (2154, 844_000, 6_319_000),
+    "wales": (27700, 318_000, 177_000),
+    "switzerland": (2056, 2_600_100, 1_199_900),
+    "united-states": (32612, 425_000, 4_513_000),
 }
 RELEASE = "release/2026-11-18.0/theme=buildings/type=building"
 STATIONS = """\
-UKM00003770  51.5050   -0.1310    5.0    ST JAMES PARK
-UKI0000SHUT  51.5100   -0.0500    5.0    CLOSED AIRFIELD
-UKI0000DAYS  51.5100    0.0000    5.0    OPEN BY DAY
-UKI0000EGLC  51.5050    0.0550    5.8    LONDON CITY
-UKI0000EGLL  51.4780   -0.4610   25.3    HEATHROW
+GHCN_ID,LATITUDE,LONGITUDE,ELEVATION,STATE,NAME,GSN,(US)HCN_(US)CRN,WMO_ID,ICAO,ISO_CODE
+UKM00003770,51.505,-0.131,5.0,,ST JAMES PARK,,,03770,,GB
+UKI0000SHUT,51.51,-0.05,5.0,,RIVERSIDE AIRFIELD,,,,SHUT,GB
+UKI0000DAYS,51.51,0.0,5.0,,OPEN BY DAY,,,,DAYS,GB
+UKU00EGLC-1,51.505,0.055,5.8,,LONDON CITY,,,,EGLC,GB
+UKI0000EGLL,51.478,-0.461,25.3,,HEATHROW,,,,EGLL,GB
 """
 
 
@@ -80,6 +88,18 @@ def write_buildings(folder, heights):
     pq.write_table(pa.Table.from_pylist(listed), folder / "overture/2026-11-18.0/collections.parquet")
 
 
+def write_cloud_files(folder, service, layers):
+    crs, west, north = CORNERS[service]
+    names = {
+        "wales": "wales_{role}_32bit_cog.tif",
+        "switzerland": "files/{role}_2025_2600-1199_0.5_2056_5728.tif",
+        "united-states": "files/{role}.tif",
+    }
+    for role, values in layers.items():
+        path = folder / service / names[service].format(role=role)
+        write_raster(path, values, rasterio.Affine(1, 0, west, 0, -1, north), crs, driver="COG", nodata=-9999)
+
+
 def write_degrees(path, value, dtype, west=-1, north=52, side=1, **profile):
     write_raster(
         path,
@@ -100,12 +120,14 @@ def served(tmp_path_factory, real_data):
         write_raster(folder / f"barbican_{role}.tif", layers[role])
     (folder / "places.json").write_text(json.dumps({name: corner[1:] for name, corner in CORNERS.items()}))
     write_buildings(folder, layers["dsm"] - layers["dtm"])
+    for service in "wales", "switzerland", "united-states":
+        write_cloud_files(folder, service, layers)
     tile = "Copernicus_DSM_COG_10_N51_00_W001_00_DEM"
     write_degrees(folder / f"copernicus/{tile}/{tile}.tif", 25, "float32")
     write_degrees(folder / "worldcover/ESA_WorldCover_10m_2021_v200_N51W003_Map.tif", 50, "uint8", -3, 54, 3, nodata=0)
     write_degrees(folder / "wsf3d/WSF3D_V02_BuildingHeight.tif", 135, "int16", nodata=-32767)
     (folder / "ghcnh/doc").mkdir(parents=True)
-    (folder / "ghcnh/doc/ghcnh-station-list.txt").write_text(STATIONS)
+    (folder / "ghcnh/doc/ghcnh-station-list.csv").write_text(STATIONS)
     with serving(folder, ROOT / "tests/services.py") as server:
         yield server
 
@@ -139,7 +161,7 @@ def test_two_commands_map_the_barbican(server, command, tmp_path):
         "download", f"--bounds={','.join(map(str, bounds_of('england')))}", "--years=2", "--out", tmp_path, *flags
     )
     assert (status, "has not yet run against the live services" in printed) == (0, True)
-    assert "London City (UKI0000EGLC)" in printed  # two nearer ones are shut, or read only by day
+    assert "London City (UKU00EGLC-1)" in printed  # two nearer ones are shut, or read only by day
     assert all(entry["agent"].startswith("citywind/") for entry in server.requests())
     assert (
         not server.requests("copernicus")
@@ -235,11 +257,61 @@ def test_a_failed_service_costs_its_own_layer_and_is_tried_again(server, tmp_pat
         download(server, tmp_path, "france")
 
 
+def test_frances_refusals_are_tried_again_and_a_missing_tile_costs_only_itself(server, tmp_path):
+    server.behave(400, "france", times=7)  # more than the tries of one request
+    assert download(server, tmp_path / "passing", "france")["sources"].fetched.all()
+    server.behave()
+    download(server, tmp_path / "whole", "france")
+    corner = re.search("BBOX=[^&]+", server.requests("france")[-1]["path"])[0]
+    server.behave(400, corner)
+    found = download(server, tmp_path / "one", "france")
+    assert any("1 of the 4 tiles" in warning for warning in found.warnings)
+    assert settings_in(tmp_path / "one")["dsm"] == "dsm"
+
+
+def test_no_bad_reply_is_kept_for_good(server, tmp_path):
+    places = server.folder / "places.json"
+    surveyed = places.read_text()
+    places.write_text(json.dumps({"england": (0, 0)}))  # so that every tile is all zeros
+    server.behave(404, "EGLC")
+    found = download(server, tmp_path)
+    places.write_text(surveyed)
+    assert "London City (UKU00EGLC-1), as it has no recent record" in " ".join(found.notes)
+    assert "dsm" not in settings_in(tmp_path)
+    server.behave()
+    download(server, tmp_path)
+    assert (settings_in(tmp_path)["dsm"], settings_in(tmp_path)["wind"]) == ("dsm", "wind/UKU00EGLC-1")
+
+
+def test_a_reply_that_trickles_is_given_up(server, tmp_path, monkeypatch):
+    monkeypatch.setattr(web, "GRACE", 0.3)
+    server.behave("trickle", "nasa")
+    found = download(server, tmp_path, no_lidar=True)
+    assert any("bytes a second" in warning for warning in found.warnings)
+
+
+@pytest.mark.parametrize(
+    ("town", "airport"),
+    [
+        ("Amsterdam, NL", "Schipho"),
+        ("New York City, US", "Laguardia"),
+        ("Madrid, ES", "Barajas"),
+        ("Créteil, FR", "Orly"),
+    ],
+)
+def test_the_first_station_to_try_in_noaas_real_list(real_data, town, airport):
+    path = real_data.parent / "sources/recorded/ghcnh/ghcnh-station-list.csv.gz"
+    needs(path.exists(), "NOAA's list of stations")
+    place = find_town(town)
+    near = stations_near(read_station_list(gzip.decompress(path.read_bytes())), place.longitude, place.latitude)
+    assert airport in next(station.name for station in near if not station.objection)
+
+
 def test_without_its_catalogue_overtures_bucket_is_listed_page_by_page(server, tmp_path):
     server.behave(404, "catalog.json")
     download(server, tmp_path)
     assert len(pd.read_parquet(tmp_path / "buildings.parquet")) == 40
-    assert len(server.requests("continuation-token")) == 1 + 3
+    assert len(server.requests("continuation-token")) == 1 + len(CORNERS) - 1
 
 
 def test_a_killed_download_resumes(server, tmp_path):
@@ -271,7 +343,8 @@ def test_trying_the_services_says_which_work(server):
         ("Leeds, GB", "Leeds, GB", "Environment"),
         ("dusseldorf", "Düsseldorf, DE", "Geobasis"),
         ("Cologne, Germany", "Köln, DE", "Geobasis"),
-        ("Cardiff, UK", "Cardiff, GB", "Overture"),
+        ("Cardiff, UK", "Cardiff, GB", "Welsh"),
+        ("Dundee, UK", "Dundee, GB", "Overture"),
         ("Lodz", "Łódź, PL", "Overture"),
     ],
 )

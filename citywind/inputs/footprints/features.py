@@ -12,11 +12,12 @@ import pyarrow as pa
 from citywind.errors import InputError
 from citywind.grid import Bounds
 from citywind.inputs.crs import height_unit, reproject_bounds
+from citywind.inputs.footprints.altitudes import BAG_ID, ROOFS_OF_3DBAG, BagAltitudes, ground_column, is_altitude
 from citywind.inputs.footprints.batches import read_batches
 from citywind.inputs.footprints.building_parts import BuildingParts
 from citywind.inputs.footprints.heights import STOREY, checked_by_levels, parse_heights, seem_to_be_feet, toid_digits
 from citywind.inputs.footprints.labels import Labels
-from citywind.inputs.footprints.layers import PARQUET, Layer, pieces_of
+from citywind.inputs.footprints.layers import PARQUET, Layer, other_layers, pieces_of
 from citywind.inputs.units import FOOT, length_unit_in, words
 from citywind.messages import Message
 from citywind.notices.codes import Code
@@ -25,7 +26,11 @@ from citywind.physics.land_use import LAND_CLASSES
 from citywind.settings.fields import id_text
 
 Role = Literal["footprints", "woodland", "planned"]
-LIKELY_LAYERS = {"footprints": "topographicarea|building|footprint", "woodland": "wood|forest|tree", "planned": "plan"}
+LIKELY_LAYERS = {
+    "footprints": "topographicarea|building|footprint|^pand$|^batiment$",
+    "woodland": "wood|forest|tree",
+    "planned": "plan",
+}
 
 _UNIT_NAMES = {1.0: "metres", 0.1: "decimetres", 0.01: "centimetres", FOOT: "feet"}
 _IDENTIFIERS = (
@@ -41,6 +46,7 @@ _IDENTIFIERS = (
     "gml_id",
     "fid",
     "identificatie",
+    "cleabs",
 )
 _HEIGHTS = (
     "height",
@@ -51,6 +57,9 @@ _HEIGHTS = (
     "measuredheight",
     "height_ft",
     "height_feet",
+    "height_relativemax_m",
+    "hauteur",
+    *ROOFS_OF_3DBAG,
 )
 _LEVELS = (
     "building:levels",
@@ -60,6 +69,10 @@ _LEVELS = (
     "storeys",
     "numberOfFloorsAboveGround",
     "storeysAboveGround",
+    "numberOfFloors",
+    "nombre_d_etages",
+    "nb_etages",
+    "b3_bouwlagen",
 )
 _COUNTS_STOREYS = r"floors|numfloor|\blevels\b|stor(ey|ie)s|geschosse?\b|etage[ns]|plantas|piani|bouwlagen|kondygn"
 _UNDERGROUND = {
@@ -101,6 +114,7 @@ class Columns:
     osm_building: str | None
     osm_part: str | None
     underground: dict[str, str]  # fields, and what in them says so
+    ground: str | None  # its altitude, where `height` is an altitude too
 
 
 def find_columns(layer: Layer, id_column: str | None, height_column: str | None) -> Columns:
@@ -125,7 +139,12 @@ def find_columns(layer: Layer, id_column: str | None, height_column: str | None)
         osm_building=layer.field("building") if layer.field("osm_id", "@id") else None,
         osm_part=layer.field("building:part"),
         underground={found: mark for name, mark in _UNDERGROUND.items() if (found := layer.field(name))},
+        ground=ground_column(layer, height) if height else None,
     )
+
+
+def _as_numbers(column: pd.Series) -> pd.Series:
+    return pd.to_numeric(column.astype(object), errors="coerce").astype(float)
 
 
 def _contains(text: pd.Series | None, pattern: str, count: int) -> np.ndarray:
@@ -149,6 +168,7 @@ class PolygonSource:
     keep_columns: tuple[str, ...] = ()
     rows_before: int = 0
     parts: BuildingParts | None = None
+    bag: BagAltitudes | None = None
 
     def within(self, bounds: Bounds, crs: str) -> Self:
         """The source without what lies outside `bounds`, where its format can skip that.
@@ -183,6 +203,18 @@ class PolygonSource:
             notes.assume(Code.ROW_NUMBERS_AS_IDS)
         if not self.needs_heights or self.role == "woodland" or self.height_attribute is not None:
             return
+        layer = next((layer for layer in self.layers if layer.is_of_parts), self.layers[0])
+        columns = columns if columns.height or columns.levels else find_columns(layer, None, self.height_column)
+        if self.bag:
+            notes.assume(
+                Code.HEIGHT_COLUMNS, role=self.role, columns=["3DBAG's roofs, less the altitude of their ground"]
+            )
+            return
+        if columns.height and is_altitude(columns.height) and not columns.ground:
+            raise InputError(
+                f"In {layer.file}, '{columns.height}' is an altitude, and no column has that of the ground. Give the "
+                "file as its publisher does, with all its layers and columns."
+            )
         if not (columns.height or columns.levels):
             cure = (
                 "Name it height."
@@ -191,10 +223,11 @@ class PolygonSource:
             )
             raise InputError(
                 Message(
-                    "{file} has no column of heights among: {fields}. {cure}",
+                    "{file} has no column of heights among: {fields}. {cure}{others}",
                     file=self.layers[0].file,
                     fields=list(self.layers[0].fields),
                     cure=cure,
+                    others=other_layers(self.layers[0]),
                 )
             )
         unit, is_stated = self._unit(self.layers[0], columns)
@@ -202,6 +235,7 @@ class PolygonSource:
         if columns.height and unit != 1 and not is_stated:
             notes.warn(Code.HEIGHT_UNIT_FROM_CRS, role=self.role, unit_name=unit_name)
         found = [f"'{columns.height}' in {unit_name}"] if columns.height else []
+        found = [f"{found[0]}, less '{columns.ground}'"] if columns.ground else found
         found += [f"'{columns.levels}' at {STOREY:g} m a storey"] if columns.levels else []
         notes.assume(Code.HEIGHT_COLUMNS, role=self.role, columns=found)
 
@@ -221,6 +255,16 @@ class PolygonSource:
         shapes, heights = (np.concatenate([getattr(batch, name) for batch in found]) for name in ("shapes", "heights"))
         return replace(self, parts=BuildingParts(shapes[np.isfinite(heights)], heights[np.isfinite(heights)]))
 
+    def _above_ground(self, values: dict[str | None, pd.Series], columns: Columns, key: str | None) -> pd.Series | None:
+        """The column of heights as it is written, or else the altitudes of the roofs less those of their ground."""
+        tops = values.get(columns.height)
+        if tops is not None and columns.ground:
+            return _as_numbers(tops) - _as_numbers(values[columns.ground])
+        if self.bag and (tops is None or is_altitude(str(columns.height))):
+            grounds, roofs = (by_id.reindex(values[key]).reset_index(drop=True) for by_id in self.bag)
+            return (roofs if tops is None else _as_numbers(tops)) - grounds
+        return tops
+
     def _heights(
         self,
         layer: Layer,
@@ -233,8 +277,8 @@ class PolygonSource:
         if self.height_attribute is not None:
             heights = self.height_attribute.reindex(toid_digits(ids)).to_numpy()
         unit, is_stated = self._unit(layer, columns)
-        if columns.height:
-            heights = np.where(np.isnan(heights), parse_heights(values[columns.height], unit), heights)
+        if (above_ground := self._above_ground(values, columns, layer.field(BAG_ID))) is not None:
+            heights = np.where(np.isnan(heights), parse_heights(above_ground, unit), heights)
         if not columns.levels:
             return heights
         levels = parse_heights(values[columns.levels])
@@ -249,6 +293,8 @@ class PolygonSource:
                 )
             )
         checked, is_doubted = checked_by_levels(heights, levels)
+        if "aboveground" in columns.levels.lower():  # a cadastre gives yards and cellars 0 floors
+            checked[np.isnan(checked) & (_as_numbers(values[columns.levels]) == 0)] = 0
         for row in np.flatnonzero(is_doubted):
             doubts[id_text(ids.iloc[row])] = {"height": heights[row], "storeys": int(levels[row]), "used": checked[row]}
         return checked
@@ -267,7 +313,8 @@ class PolygonSource:
             labels = Labels.of(layer, self.keep_columns)
             fields += labels.fields if self.role != "woodland" else []
             fields += [columns.osm_part, *columns.underground]
-            fields += [toid, *([columns.height, columns.levels] if self.needs_heights else [])]
+            fields += [toid, *([columns.height, columns.levels, columns.ground] if self.needs_heights else [])]
+            fields += [layer.field(BAG_ID)] if self.bag else []
             for shapes, outlines, values in read_batches(layer, fields, self.assumed_crs, crs):
                 count = len(shapes)
                 ids = values.get(columns.identifier, pd.Series(rows_before + 1 + np.arange(count), dtype="Int64"))

@@ -40,7 +40,11 @@ def checked_by_levels(heights: np.ndarray, levels: np.ndarray) -> tuple[np.ndarr
     """
     is_too_tall = heights > np.where(levels <= 1, _TALLEST_SPIRE, _TALLEST_STOREY * levels + _TALLEST_ROOF)
     is_too_low = (levels >= 3) & (heights < _LOWEST_STOREY * levels)
-    return np.where(is_too_tall | np.isnan(heights), STOREY * levels, heights), is_too_tall | is_too_low
+    # One building may have tall storeys. If most have, the column means something else.
+    storeys = np.where(levels >= 2, heights / levels, np.nan)
+    is_odd = (storeys > _TALLEST_STOREY + 1) | (storeys < _LOWEST_STOREY)
+    is_odd &= is_odd.sum() > max(np.isfinite(storeys).sum() / 2, 5)
+    return np.where(is_too_tall | np.isnan(heights), STOREY * levels, heights), is_too_tall | is_too_low | is_odd
 
 
 def seem_to_be_feet(heights: np.ndarray, levels: np.ndarray) -> bool:

@@ -55,6 +55,7 @@ class Layer:
     where: str | None = None  # the same rows of a GeoPackage, by its key
     window: Bounds | None = None  # in its own CRS: what lies outside need not be read
     definition: str | None = None  # the CRS as the file writes it, vertical part and all
+    passed_over: tuple[str, ...] = ()  # the names of the source's other polygon layers
 
     @property
     def is_of_parts(self) -> bool:
@@ -73,8 +74,14 @@ class Layer:
         """The field that the user named. If there is none, the error suggests one."""
         found = name if name in self.fields else self.field(name)
         if found is None:
-            raise InputError(f"{self.file} has no column '{name}'. {suggestion(name, self.fields)}")
+            raise InputError(f"{self.file} has no column '{name}'. {suggestion(name, self.fields)}{other_layers(self)}")
         return found
+
+
+def other_layers(layer: Layer) -> str:
+    """For the end of a refusal: a sentence that names the other layers, if there are any."""
+    names = layer.passed_over
+    return f" The other layers are: {', '.join(names)}. To pick one, add #{names[0]} to the path." if names else ""
 
 
 @contextmanager
@@ -267,6 +274,8 @@ def find_layers(source: str, likely_name: str, encoding: str | None = None) -> l
         not is_one_theme or len({layer.file for layer in layers}) < len(layers)
     ):
         raise InputError(f"{path} has several polygon layers: {', '.join(names)}. Pick one, as in {path}#{names[0]}.")
+    passed_over = tuple(name for name in names if name not in {layer.name for layer in layers})
+    layers = [replace(layer, passed_over=passed_over) for layer in layers]
     # GeoJSON claims degrees even when it was saved in metres.
     return [
         replace(layer, crs=None)

@@ -19,8 +19,8 @@ def _is_signed() -> bool:
 @cache
 def _region(bucket: str, endpoint: str | None) -> str:
     """The bucket's region. S3 names it even when it refuses the request, and AWS_REGION is only a fallback."""
-    with request("HEAD", f"{(endpoint or _AMAZON).rstrip('/')}/{bucket}", allow_redirects=False) as answer:
-        return answer.headers.get("x-amz-bucket-region") or os.environ.get("AWS_REGION") or "us-east-1"
+    answer, _ = request("HEAD", f"{(endpoint or _AMAZON).rstrip('/')}/{bucket}", allow_redirects=False)
+    return answer.headers.get("x-amz-bucket-region") or os.environ.get("AWS_REGION") or "us-east-1"
 
 
 @cache

@@ -7,7 +7,7 @@ from typing import Any
 from urllib.parse import urlsplit
 
 from citywind.inputs.remote.buckets import bucket_options
-from citywind.inputs.remote.web import TIMEOUT, USER_AGENT
+from citywind.inputs.remote.web import SLOWEST, TIMEOUT, USER_AGENT
 
 OFFLINE = {
     "CPL_VSIL_CURL_ALLOWED_FILENAME": "none",
@@ -40,7 +40,7 @@ def online(url: str) -> dict[str, str]:
         "GDAL_HTTP_MAX_RETRY": "3",
         "GDAL_HTTP_RETRY_DELAY": "0.25",
         "GDAL_HTTP_LOW_SPEED_TIME": str(TIMEOUT),
-        "GDAL_HTTP_LOW_SPEED_LIMIT": "1",
+        "GDAL_HTTP_LOW_SPEED_LIMIT": str(SLOWEST // 10),
         "GDAL_HTTP_CONNECTTIMEOUT": str(TIMEOUT),
     }
 

@@ -30,16 +30,15 @@ def is_s3(url: str) -> bool:
 
 
 def _over_http(url: str, start: int, stop: int) -> tuple[bytes, Version]:
-    with request("GET", url, headers={"Range": f"bytes={start}-{stop - 1}", "Accept-Encoding": "identity"}) as answer:
-        answer.raise_for_status()
-        sent = re.fullmatch(rf"bytes {start}-(\d+)/(\d+)", answer.headers.get("Content-Range", ""))
-        if answer.status_code != 206 or not sent:
-            raise InputError(f"The server of {url} does not send parts of a file. Download it, and give the copy.")
-        content = answer.content
-        tag = answer.headers.get("ETag") or answer.headers.get("Last-Modified", "")
+    headers = {"Range": f"bytes={start}-{stop - 1}", "Accept-Encoding": "identity"}
+    answer, content = request("GET", url, lambda answer: answer.status_code == 206, headers=headers)
+    answer.raise_for_status()
+    sent = re.fullmatch(rf"bytes {start}-(\d+)/(\d+)", answer.headers.get("Content-Range", ""))
+    if answer.status_code != 206 or not sent:
+        raise InputError(f"The server of {url} does not send parts of a file. Download it, and give the copy.")
     if len(content) != min(stop, int(sent[2])) - start:
         raise ConnectionError("the answer was cut short")
-    return content, Version(int(sent[2]), tag)
+    return content, Version(int(sent[2]), answer.headers.get("ETag") or answer.headers.get("Last-Modified", ""))
 
 
 def _in_bucket(url: str, start: int, stop: int) -> tuple[bytes, Version]:

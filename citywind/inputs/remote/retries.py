@@ -50,8 +50,11 @@ def without_query(text: str, url: str) -> str:
     return re.sub(rf"\?{re.escape(query[:3])}[^\s,'\"]*", "", text) if query else text
 
 
-def retried(url: str, attempt: Callable[[], Result]) -> Result:
-    """What `attempt` returns. It is tried again after a passing fault, and `url` is named in any error."""
+def retried(url: str, attempt: Callable[[], Result], also_passing: tuple[int, ...] = ()) -> Result:
+    """What `attempt` returns. It is tried again after a passing fault, and `url` is named in any error.
+
+    `also_passing` has any more statuses that this server gives for no lasting reason.
+    """
     import requests
 
     for pause in (*PAUSES, None):
@@ -62,7 +65,7 @@ def retried(url: str, attempt: Callable[[], Result]) -> Result:
             status = error.response.status_code
             asked = _asked_pause(error.response.headers.get("Retry-After", ""))
             cause = f"the server answers {status} {error.response.reason}"
-            if status not in _PASSING:
+            if status not in _PASSING + also_passing:
                 raise RefusedError(
                     f"{url} cannot be read: {cause}. {_CURES.get(status, 'Check the URL.')}", status
                 ) from None

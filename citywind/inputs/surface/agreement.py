@@ -9,6 +9,7 @@ from citywind.grid import Grid, area, overlap, touching
 from citywind.inputs.files import File
 from citywind.inputs.surface.lidar import Heights, Lidar
 from citywind.inputs.surface.mosaic import Mosaic
+from citywind.inputs.surface.point_cloud import PointCloud
 from citywind.messages import Message, Setting
 from citywind.settings.run import Settings
 
@@ -24,13 +25,17 @@ _SLENDER = 3.5  # height over width
 _MANY = 8  # buildings
 
 
-def _parts(mosaic: Mosaic, grid: Grid, stride: int) -> Iterator[tuple[File, tuple[slice, slice]]]:
+def _parts(layer: Mosaic | PointCloud, grid: Grid, stride: int) -> Iterator[tuple[File, tuple[slice, slice]]]:
     """Each file that covers enough of the grid, and its place there."""
-    for piece, box in zip(mosaic.pieces, mosaic.boxes, strict=True):
+    if isinstance(layer, PointCloud):
+        files = [found.file for found in layer.files]
+    else:
+        files = [piece.raster.file for piece in layer.pieces]
+    for file, box in zip(files, layer.boxes, strict=True):
         shared = overlap(tuple(box), grid.bounds)
         if shared and area(shared) >= min(_LEAST_AREA, max(area(tuple(box)) / 2, 10_000)):
             rows, cols = grid.part(shared).slices_in(grid)
-            yield piece.raster.file, np.s_[rows.start : rows.stop : stride, cols.start : cols.stop : stride]
+            yield file, np.s_[rows.start : rows.stop : stride, cols.start : cols.stop : stride]
 
 
 def _ground_offset(heights: np.ndarray) -> float | None:
@@ -133,7 +138,7 @@ def judge_files(lidar: Lidar, grid: Grid, heights: Heights, settings: Settings) 
         _judge_seams(lidar.terrain, grid, heights.terrain, stride)
     layers = [(lidar.surface, heights.surface), (lidar.canopy, heights.canopy)]
     for mosaic, values in layers:
-        for file, place in _parts(mosaic, grid, stride) if isinstance(mosaic, Mosaic) and values is not None else ():
+        for file, place in _parts(mosaic, grid, stride) if mosaic and values is not None else ():
             part = np.asarray(values)[place]
             if mosaic is lidar.surface and (offset := _ground_offset(part)) is not None:
                 raise InputError(

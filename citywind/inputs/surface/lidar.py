@@ -55,8 +55,8 @@ class Lidar:
             return Heights(np.where(is_known, np.float32(0), np.float32(np.nan)), terrain, canopy)
         if isinstance(self.surface, PointCloud):
             surface, ground, vegetation = self.surface.read(grid)
-            terrain = ground if terrain is None else terrain
-            canopy = vegetation - terrain if canopy is None else canopy
+            terrain = ground if terrain is None and not self.is_above_ground else terrain
+            canopy = (vegetation if self.is_above_ground else vegetation - terrain) if canopy is None else canopy
         else:
             surface = self.surface.read(grid)
         if not self.is_above_ground:

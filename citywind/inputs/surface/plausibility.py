@@ -6,12 +6,17 @@ import numpy as np
 
 from citywind.errors import InputError
 from citywind.grid import Grid
+from citywind.inputs.crs import reproject
 from citywind.inputs.surface.lidar import Lidar
+from citywind.inputs.surface.point_cloud import PointCloud
+from citywind.inputs.surface.points import PointFile, points_in
 from citywind.messages import Message
 from citywind.notices.codes import Code
 from citywind.notices.notes import Notes
 from citywind.settings.run import Settings
 
+_SAMPLED_FILES = 8
+_SAMPLED_POINTS = 200_000
 _WINDOW = 128  # pixels
 _FEWEST_WINDOWS = 12
 _MOST_WINDOWS = 1000
@@ -71,8 +76,40 @@ def _sample(lidar: Lidar, grid: Grid) -> tuple[_Tally, bool]:
     return tally, count == len(chosen)
 
 
+def _has_ground_at_zero(file: PointFile, lidar: Lidar, grid: Grid) -> bool:
+    """Whether many of the file's first points lie at 0, though the terrain, if there is one, does not."""
+    points = next(points_in(file, range(min(file.count, _SAMPLED_POINTS))))
+    is_at_zero = np.abs(np.asarray(points.z) * file.unit) < 0.3
+    if is_at_zero.mean() < 0.1 or lidar.terrain is None:
+        return bool(is_at_zero.mean() >= 0.1)
+    x, y = (
+        np.asarray(along)[is_at_zero][:: is_at_zero.sum() // 9 + 1] * file.stretch for along in (points.x, points.y)
+    )
+    spots = (
+        Grid(grid.crs, *spot, grid.pixel, 1, 1) for spot in zip(*reproject(x, y, str(file.crs), grid.crs), strict=True)
+    )
+    return bool(np.mean([abs(lidar.terrain.read(spot).item()) > _STANDING for spot in spots]) > 0.5)
+
+
+def _checked_points(lidar: Lidar, cloud: PointCloud, grid: Grid, settings: Settings, notes: Notes) -> Lidar:
+    """Points may have been normalised, so that they are heights above the ground already."""
+    if not settings.dtm and any(file.has_ground for file in cloud.files):
+        return lidar
+    sampled = cloud.files[:: -(-len(cloud.files) // _SAMPLED_FILES)]
+    if all(_has_ground_at_zero(file, lidar, grid) for file in sampled if file.count):
+        notes.assume(Code.POINTS_ARE_HEIGHTS, points=sampled[0].file.name)
+        return replace(lidar, is_above_ground=True)
+    if not settings.dtm:
+        raise InputError(
+            Message("{points} has no points classed as ground. Classify them, or give {--dtm}.", points=settings.points)
+        )
+    return lidar
+
+
 def check_heights(lidar: Lidar, grid: Grid, settings: Settings, notes: Notes) -> Lidar:
     """Refuse surfaces that cannot be what they were given as. Returns the LiDAR as it should be read."""
+    if isinstance(lidar.surface, PointCloud):
+        return _checked_points(lidar, lidar.surface, grid, settings, notes)
     if not (settings.dsm or settings.heights):
         return lidar
     tally, saw_all = _sample(lidar, grid)

@@ -14,10 +14,11 @@ from citywind.array_files import map_array
 from citywind.grid import Bounds, Grid, area, buffer, overlap, touching
 from citywind.inputs.crs import height_unit, reproject_bounds
 from citywind.inputs.surface.holes import bridged
-from citywind.inputs.surface.point_layers import LAYERS, SIDE, merge, reduced
+from citywind.inputs.surface.point_layers import LAYERS, SIDE, STRAY_BY, merge, reduced, stray_ground
 from citywind.inputs.surface.points import PointFile, has_building_class, points_in
 
 TERRAIN_REACH = 150.0  # m: how far ground points reach under a roof
+_STRAY_REACH = 24.0  # m
 _POINTS_IN_A_PART = 20_000_000
 _POINTS_IN_A_QUERY = 4_000_000
 
@@ -106,6 +107,10 @@ class PointCloud:
         reach = math.ceil(TERRAIN_REACH / grid.pixel)
         wide = grid.padded(reach + 1)
         surface, ground, vegetation, to_ground, to_roof = self._layers(wide)
+        is_stray = stray_ground(ground, max(round(_STRAY_REACH / grid.pixel), 4))
+        surface[is_stray & ~(np.abs(surface - ground) > STRAY_BY)] = np.nan
+        ground[is_stray] = np.nan
+        to_ground[is_stray] = np.nan
         surface = np.where(to_ground < to_roof, ground, surface)  # or else every roof would grow by a pixel
         terrain = fillnodata(ground, mask=np.isfinite(ground), max_search_distance=reach)
         if (np.isnan(terrain) & np.isfinite(surface)).any():

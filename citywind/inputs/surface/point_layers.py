@@ -18,6 +18,8 @@ LAYERS = 5
 """The highest surface, the lowest ground, the highest plant, and the squared distance from the pixel's centre to its
 nearest point of ground and of roof. NaN where there is none."""
 _IS_HIGHEST = (True, False, True, False, False)
+STRAY_BY = 10.0  # m by which stray ground points differ from the ground around them
+_ENOUGH_ALIKE = 20  # pixels at one level, which make a real pit or knoll
 _MOST_SQUARES = 300  # in memory
 _LOWEST = -1000.0  # m: marks a pixel as seen, with nothing standing on it
 _DROPPED, _GROUND, _ROOF, _PLANT, _DECK, _OTHER = range(6)
@@ -100,6 +102,32 @@ def reduced(
             used = 0
     if used:
         yield filled()
+
+
+@loop
+def _is_stray(ground: np.ndarray, row: int, col: int, reach: int) -> bool:
+    alike = 0
+    higher = 0
+    lower = 0
+    for near_row in range(max(row - reach, 0), min(row + reach + 1, ground.shape[0])):
+        for near_col in range(max(col - reach, 0), min(col + reach + 1, ground.shape[1])):
+            rise = ground[near_row, near_col] - ground[row, col]
+            alike += abs(rise) <= STRAY_BY
+            higher += rise > STRAY_BY
+            lower += rise < -STRAY_BY
+        if alike >= _ENOUGH_ALIKE:
+            return False
+    return max(higher, lower) > 2 * alike
+
+
+@loop
+def stray_ground(ground: np.ndarray, reach: int) -> np.ndarray:
+    """Which pixels of ground lie far above or below nearly all that are within `reach` pixels."""
+    is_stray = np.zeros(ground.shape, np.bool_)
+    for row in range(ground.shape[0]):
+        for col in range(ground.shape[1]):
+            is_stray[row, col] = not np.isnan(ground[row, col]) and _is_stray(ground, row, col, reach)
+    return is_stray
 
 
 def merge(target: np.ndarray, grid: Grid, square: Grid, layers: np.ndarray) -> None:

@@ -62,6 +62,7 @@ class RasterFile:
     is_picture: bool
     band: int = 1
     has_level_corner: bool = False  # which may be a fill value
+    stated_unit: str = ""  # as the band writes it
     fill: float = math.nan  # a value that stands for no data, though the file does not say so
 
     @property
@@ -222,6 +223,7 @@ def _header(file: File, role: str | None) -> RasterFile:
             offset=dataset.offsets[band - 1],
             unit=length_unit_in(dataset.units[band - 1] or "") or _unit_in_name(dataset.descriptions[band - 1]),
             band=band,
+            stated_unit=(dataset.units[band - 1] or "").strip(),
             has_mask=MaskFlags.per_dataset in dataset.mask_flag_enums[0],
             is_picture=is_picture or dataset.colorinterp[0] == ColorInterp.red,
             has_level_corner=not file.url and _has_level_corner(dataset),

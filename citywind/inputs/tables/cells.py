@@ -2,9 +2,10 @@
 
 import re
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property, reduce
 from operator import and_, or_
+from typing import Self
 
 import numpy as np
 import pandas as pd
@@ -157,6 +158,20 @@ class Table:
 
     layout: Layout
     cells: pd.DataFrame
+
+    @classmethod
+    def of(cls, file: File, frame: pd.DataFrame) -> Self:
+        """From a frame that was made of the file's content. Its index stands for the lines."""
+        cells = frame.astype(object).fillna("").astype(str).astype("string[pyarrow]")
+        return cls(Layout(file, ",", list(map(str, frame)), 0, []), cells.set_axis(range(frame.shape[1]), axis=1))
+
+    def where(self, is_kept: pd.Series | np.ndarray) -> Self:
+        """With only some of its rows."""
+        return replace(self, cells=self.cells[np.asarray(is_kept, bool)])
+
+    def renamed(self, names: list[str]) -> Self:
+        """With other names for its columns."""
+        return replace(self, layout=replace(self.layout, names=names))
 
     def text(self, column: int) -> pd.Series:
         """A column's cells, without spaces around them."""

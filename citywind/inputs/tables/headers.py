@@ -3,7 +3,7 @@
 import csv
 import re
 from collections.abc import Callable
-from itertools import chain, islice, repeat
+from itertools import chain, islice, pairwise, repeat
 
 from citywind.errors import InputError
 from citywind.inputs.files import File
@@ -12,12 +12,13 @@ from citywind.inputs.tables.text import open_text
 from citywind.inputs.units import height_in, power_unit_in, speed_unit_in, words
 from citywind.messages import Message
 
-_LINES_SEARCHED = 400
+_LINES_SEARCHED = 700  # a logger describes each of its channels above the table
 _SEPARATORS = ("\t", ";", ",", "|", WHITESPACE)
 _OTHER_UNIT = re.compile(r"[\[(]?(deg(rees?|t)?|°|%|m|ft|ts|utc)[\])]?", re.IGNORECASE)
 _HEIGHT_ROW = re.compile(r"((hub|sensor|measurement) )?(heights?|hohe|hauteur|altura|hoogte|z)( m| agl)*")
 _STAMP = re.compile(r"\d{4}-\d\d-\d\d[ T]\d")
 _LONGEST_UNIT = 4  # words
+_MOST_SHOWN = 60  # columns
 
 
 def is_number(cell: str) -> bool:
@@ -136,6 +137,17 @@ def headless_layout(file: File, lines: list[str], names: list[str], fits: Callab
     return None
 
 
+def _header_over_data(lines: list[str]) -> list[str]:
+    """The first line of names that has a row of data of its width just under it."""
+    filled = [line for line in lines if line.strip()]
+    for above, below in pairwise(filled):
+        for separator in _SEPARATORS[:-1]:
+            names, cells = split_cells(above, separator), split_cells(below, separator)
+            if len(names) == len(cells) > 1 and _filled(names) > 1 and not _is_data(names) and _is_data(cells):
+                return names
+    return []
+
+
 def find_layout(file: File, heading: str, expected: str | Message, unnamed: list[str] | None = None) -> Layout:
     """The table whose header has a name that fits the pattern `heading`.
 
@@ -174,6 +186,12 @@ def find_layout(file: File, heading: str, expected: str | Message, unnamed: list
         )
         if layout:
             return layout
+    header = _header_over_data(lines)
     raise InputError(
-        Message("{file} has no header that citywind knows. It needs {expected}.", file=file, expected=expected)
+        Message(
+            "{file} has no header that citywind knows.{shown} It needs {expected}.",
+            file=file,
+            shown=f" Its columns are: {', '.join(header[:_MOST_SHOWN])}." if header else "",
+            expected=expected,
+        )
     )

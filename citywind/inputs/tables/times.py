@@ -11,13 +11,16 @@ from citywind.messages import Message
 from citywind.settings.fields import DateOrder
 
 _SLASHED = r"^(\d{1,2})[/.-](\d{1,2})[/.-](\d{4}|\d{2})\b"
-_YEAR = "year|iy|yyyy|yr|yy|jahr|annee|ano|jaar|.* in yyyy"
-_MONTH = "month|mm|mo|mon|monat|mois|mes|maand"
-_DAY = "day|dd|dy|tag|jour|dia|dag"
+_YEAR = "year|iy|yyyy|yr|yy|jahr|annee|ano|jaar|vuosi|.* in yyyy"
+_MONTH = "month|mm|mo|mon|monat|mois|mes|maand|kuukausi|kk|m"
+_DAY = "day|dd|dy|tag|jour|dia|dag|paiva|pv|d"
 _HOUR = "hour|it|hh|hr|hh 24|stunde|heure|hora|uur"
 _MINUTE = "minute|imin|min|mn|mi|mi format.*|mm mn"
 _DATE = "date|datum|data|fecha|dato"
-_TIME = "time|zeit|uhrzeit|tid|tijd|heure|hora|ora|godzina|czas"
+_TIME = "time|zeit|uhrzeit|tid|tijd|heure|hora|ora|godzina|czas|aika|klo"
+_TIME_OF_DAY = r"(?i)^(\d{1,2}):(\d\d)(?::(\d\d(?:[.,]\d+)?))? ?([ap]m)? ?(?:z|utc|gmt)?$"
+_WHOLE_STAMP = r"\d{4}-\d\d-\d\d[ T]\d\d:"
+_DAY_SECONDS = 86_400
 _LAST_YEAR_OF_CENTURY = 49  # a year of two digits lies between 1950 and 2049
 
 
@@ -34,12 +37,19 @@ def day_columns(layout: Layout) -> list[int]:
 
 def _clock_columns(layout: Layout) -> list[int]:
     stamps = layout.matching(
-        rf"^(ob (end )?|valid )?(time ?stamp|date ?time|{_DATE}|time|zeit\w*|tijd|czas|valid|t)\b",
-        r"^t \d|^data (?!utc|hora|ora|e )",
+        rf"^(ob (end )?|valid |reference )?(time ?stamp|date ?time|{_DATE}|time|zeit\w*|tijd|czas|aika|klo|valid|t)\b",
+        r"^t \d|^data (?!utc|hora|ora|e )|^time zone",
     )
     dates = layout.matching(rf"^({_DATE})\b", "time")
-    clocks = layout.matching(rf"^({_TIME})\b", "stamp")
+    clocks = layout.matching(rf"^({_TIME})\b", "stamp|zone")
     return [dates[0], clocks[0]] if dates and clocks else stamps[:1]
+
+
+def _stamp_columns(table: Table) -> list[int]:
+    """The columns of the date and of the time of day. If none is named as such, it is the first that holds stamps."""
+    if (named := _clock_columns(table.layout)) or has_times(table.layout) or table.cells.empty:
+        return named
+    return [column for column, cell in table.cells.iloc[0].items() if re.match(_WHOLE_STAMP, cell.strip())][:1]
 
 
 def _with_century(years: np.ndarray) -> np.ndarray:
@@ -67,7 +77,7 @@ def seconds_of_digits(stamps: np.ndarray) -> np.ndarray:
 
 def states_utc(table: Table) -> bool:
     """Whether `read_times` gives UTC, by the stamps' own zone or by their column's name."""
-    columns = _clock_columns(table.layout)
+    columns = _stamp_columns(table)
     stamps = (f"{table.layout.names[column]} {table.text(column).iloc[0]}" for column in columns)
     return any(re.search(r"(?i)utc|gmt|:\d\d(\.\d+)? ?(z|[+-]\d\d:?\d\d)$", stamp) for stamp in stamps)
 
@@ -84,10 +94,30 @@ def _from_parts(table: Table) -> np.ndarray:
     return seconds_of(_with_century(year), month, day + day_of_year - 1, hour + minute / 60)
 
 
+def _seconds_of_day(text: pd.Series) -> np.ndarray:
+    parts = text.str.replace(",", ".").str.extract(_TIME_OF_DAY)
+    hours, minutes, seconds = (parts[n].astype("Float64").to_numpy(float, na_value=np.nan) for n in range(3))
+    half = parts[3].str.lower().fillna("").to_numpy(str)
+    hours = np.where(half == "", hours, hours % 12 + 12 * (half == "pm"))
+    return 3600 * hours + 60 * minutes + np.nan_to_num(seconds)
+
+
+def _from_times_of_day(table: Table, text: pd.Series) -> np.ndarray:
+    """With the date in the table's other columns. If it has none, these are seconds since the first midnight."""
+    seconds = _seconds_of_day(text)
+    if _part_columns(table.layout, _YEAR):
+        return _from_parts(table) // _DAY_SECONDS * _DAY_SECONDS + seconds
+    return seconds + _DAY_SECONDS * np.cumsum(np.diff(seconds, prepend=0) < -_DAY_SECONDS / 2)
+
+
 def _hours_beside(table: Table) -> np.ndarray | float:
-    """The time of day in seconds, where a column of hours goes with a column of dates."""
-    columns = _part_columns(table.layout, _HOUR)
-    return 3600 * table.numbers(columns[0]) if columns else 0.0
+    """The time of day in seconds, where columns of hours and of minutes go with a column of dates."""
+    if not (hours := _part_columns(table.layout, _HOUR)):
+        return 0.0
+    if ":" in table.text(hours[0]).iloc[0]:
+        return _seconds_of_day(table.text(hours[0]))
+    minutes = _part_columns(table.layout, "minutes?")
+    return 3600 * table.numbers(hours[0]) + (60 * table.numbers(minutes[0]) if minutes else 0)
 
 
 def _as_clock(text: pd.Series) -> pd.Series:
@@ -114,12 +144,14 @@ def _year_first(table: Table, column: int, text: pd.Series, order: DateOrder | N
 
 def read_times(table: Table, order: DateOrder | None = None) -> np.ndarray:
     """Each row's time in seconds since 1970, NaN where it has none. Stamps with a zone are put in UTC."""
-    if not has_times(table.layout):
+    columns = _stamp_columns(table)
+    if not columns and not has_times(table.layout):
         raise InputError(f"{table.layout.file} has no column of times. Add one, named time.")
-    columns = _clock_columns(table.layout)
     if not columns:
         return _from_parts(table)
     text = table.text(columns[0])
+    if re.match(_TIME_OF_DAY, text.iloc[0]):
+        return _from_times_of_day(table, text)
     if re.fullmatch(r"\d+([.,]\d*)?", text.iloc[0]) and not re.fullmatch(r"(19|20)\d{6}(\d\d){0,3}", text.iloc[0]):
         numbers = table.numbers(columns[0])
         steps = np.diff(numbers)
@@ -139,7 +171,8 @@ def read_times(table: Table, order: DateOrder | None = None) -> np.ndarray:
     if unread.any():
         # Loggers write midnight as 24:00 of the day before.
         late = text[unread].str.contains(" 24:")
-        retried = pd.to_datetime(text[unread].str.replace(" 24:", " 00:"), format="mixed", errors="coerce", utc=True)
+        dated = text[unread].mask(text[unread].str.match(_TIME_OF_DAY), "")  # or pandas would supply today's date
+        retried = pd.to_datetime(dated.str.replace(" 24:", " 00:"), format="mixed", errors="coerce", utc=True)
         times = times.dt.as_unit("us").fillna(retried.dt.as_unit("us") + pd.to_timedelta(late.astype(int), unit="D"))
         # A logger that lost power leaves half a last line.
         if (wrong := times.isna() & unread).iloc[:-1].any():

@@ -54,16 +54,17 @@ class Climate:
 
 
 def _read_mean_map(
-    source: str, files: list[File], grid: Grid | None, crs: str | None, notes: Notes
+    source: str, files: list[File], grid: Grid | None, crs: str | None, options: WindOptions, notes: Notes
 ) -> tuple[np.ndarray, float]:
     if grid is None:
         raise InputError(f"{source} is a map of the wind. For one site, give its mean in m/s or a record.")
     file = files[0]
+    unit = None if getattr(options, "rose", None) else options.wind_unit  # it is then the rose's
     is_text = mean_maps.is_noabl_text(file)
     speeds, resolution = (
         (mean_maps.read_noabl(file, grid), 1000.0)
         if is_text
-        else mean_maps.read_mean_raster(source, files, grid, crs or grid.crs, notes)
+        else mean_maps.read_mean_raster(source, files, grid, crs or grid.crs, unit, notes)
     )
     speeds = mean_maps.without_gaps(speeds, source, grid, notes)
     if is_text or mean_maps.is_noabl_raster(file):
@@ -102,7 +103,7 @@ def read_regional_wind(
         files = [file for file in found if file.has_suffix(*RASTER_SUFFIXES) or mean_maps.is_noabl_text(file)]
         if files:
             files, height = mean_maps.of_one_height(files, options.wind_height)
-            speeds, resolution = _read_mean_map(source, files, grid, assumed_crs, notes)
+            speeds, resolution = _read_mean_map(source, files, grid, assumed_crs, options, notes)
             kind = "a map of means" + (f", {files[0].name}" if height else "")
         else:
             rose = read_rose(source, reading_for(options, grid, notes))

@@ -5,34 +5,45 @@ from collections.abc import Callable
 
 import numpy as np
 
+from citywind.errors import InputError
 from citywind.inputs.tables.cells import Layout, Table
-from citywind.inputs.units import in_metres_per_second, is_in_tenths, speed_unit_in, value_after, words
+from citywind.inputs.units import (
+    in_metres_per_second,
+    is_in_tenths,
+    speed_unit_in,
+    unknown_speed_unit_in,
+    value_after,
+    words,
+)
+from citywind.messages import Message
 from citywind.notices.codes import Code
 from citywind.physics.compass import POINTS
 from citywind.settings.fields import SpeedUnit
 
 # Names are matched as `words`: in lower case, and without accents.
 SPEED_WORD = (
-    r"\b(speed|ws|wspd|spd|wdsp|ff|sknt|velo[cz]i\w+|vitesse|predkosc|rychlost|viteza|brzina|hitrost|скорость)\b"
+    r"\b(speed|ws|wspd|spd|wdsp|anem|ff|sknt|velo[cz]i\w+|vitesse|predkosc|rychlost|viteza|brzina|hitrost|скорость)\b"
     r"|\bwind ?sp(ee)?d|geschwindigkeit|snelheid|hastighe[td]|vindstyrke|middelvind|nopeus|sebesseg|force du vent"
 )
 SPEED = rf"{SPEED_WORD}|\b(wind|vent|vento|viento|vind|wiatr)\b"
 DIRECTION = (
-    r"\b(dire[ckz]+\w+|dir|wd|wdir|wddir|dd|drct|sector|bearing|kierunek|smer|направление)\b"
-    r"|\bwind ?dir|richtung|richting|riktning|retning|suunta|irany"
+    r"\b(dire[ckz]+\w+|dir|wd|wdir|wddir|dd|drct|vane|sector|bearing|kierunek|smer|направление)\b"
+    r"|\bwind ?dir|richtung|richting|riktning|retning|suun(ta|nan)|irany"
 )
 _GUST = r"gust|rajada|racha|rafale|raffica|\bbo(e|en|een)\b|spitze|stoot|byvind|kast\b|puuska|poryw|naraz"
-_NOT_A_MEAN = (
+NOT_A_MEAN = (
     rf"{_GUST}|max|std|qualit|\b((?<!\d )min|minimum|sd|dev|deviation|unit|q|j|source|uncert|flag|qc|chill|run)\b"
-    r"|\b(hi|high|highest|peak)\b"
+    r"|\b(hi|high|highest|peak|kovin|suurin)\b"
 )
-NOT_SPEED = rf"{_NOT_A_MEAN}|{DIRECTION}|(?<!km )\b(u|v|deg|degrees|eastward|northward)\b"
-NOT_DIRECTION = rf"{_NOT_A_MEAN}|yy|\bdirect\b"
+NOT_SPEED = rf"{NOT_A_MEAN}|{DIRECTION}|(?<!km )\b(u|v|deg|degrees|eastward|northward)\b"
+NOT_DIRECTION = rf"{NOT_A_MEAN}|yy|\bdirect\b"
 
 _MISSING_SPEEDS = (99, 99.9, 99.99, 999, 999.9, 999.99, 9999, 9999.9, 99999, 999999)
 _FASTEST = 115.0  # m/s: above the strongest gust on record
 _SPELLED = {"N": "north", "E": "east", "S": "south", "W": "west"}
 _VARIABLE = 990.0
+CODES_AMONG_TENS = (88, 99)  # for a missing and for a variable direction, where directions are in tens of degrees
+_IN_TENS = r"\b(10s|tens|decenas|dizaines|zehner\w*|de[ck]a ?(deg|grad)\w*)\b"
 
 
 def _compass_words() -> dict[str, float]:
@@ -47,13 +58,22 @@ def _compass_words() -> dict[str, float]:
 
 def stated_unit(layout: Layout, column: int) -> SpeedUnit | None:
     """The unit of speed that the column's name states, or else the lines above the table."""
-    return speed_unit_in(layout.names[column]) or speed_unit_in(" ".join(layout.preamble))
+    name = layout.names[column]
+    return None if unknown_speed_unit_in(name) else speed_unit_in(name) or speed_unit_in(" ".join(layout.preamble))
+
+
+def refuse_unknown_unit(layout: Layout, column: int, cure: str | Message = "Convert it to m/s.") -> None:
+    """Raises an InputError if a column of speeds states a unit that is not known."""
+    if unit := unknown_speed_unit_in(layout.names[column]):
+        problem = f"In {layout.file}, '{layout.names[column]}' is in {unit}, which is no unit of speed that is known."
+        raise InputError(Message("{problem} {cure}", problem=problem, cure=cure))
 
 
 def speed_unit(layout: Layout, column: int, chosen: SpeedUnit | None, remark: Callable[..., None]) -> SpeedUnit:
     """The unit that the user chose, or that the file states. If it is guessed, `remark` is told so."""
     if unit := chosen or stated_unit(layout, column):
         return unit
+    refuse_unknown_unit(layout, column, Message("Convert it, or say which unit it is with {--wind-unit}."))
     remark(Code.SPEED_UNIT_GUESSED, file=layout.file.name)
     return "m/s"
 
@@ -78,11 +98,22 @@ def read_speeds(table: Table, column: int, unit: SpeedUnit = "m/s", step: float 
     return speeds
 
 
+def in_degrees(written: np.ndarray, heading: str) -> np.ndarray:
+    """Directions in the unit that their heading states: radians, gon or tens of degrees. Codes stay codes."""
+    if re.search(r"\b(rad|radians?)\b", words(heading)):
+        return np.where(np.abs(written) < 7, np.degrees(written).round(2) % 360, written)
+    if re.search(r"\bgons?\b", words(heading)):
+        return np.where((written >= 0) & (written <= 400), 0.9 * written, written)
+    if re.search(_IN_TENS, words(heading)):
+        tens = np.where((written > 0) & (written < _VARIABLE), 10 * written, written)
+        return np.where(np.isin(written, CODES_AMONG_TENS), _VARIABLE, tens)
+    return written
+
+
 def read_directions(table: Table, column: int) -> np.ndarray:
     """Degrees from 0 to 360, NaN where missing, calm or variable."""
     written = table.numbers(column, _compass_words())
-    if re.search(r"\b(10s|tens)\b", words(table.layout.names[column])):
-        written = np.where(written == 99, _VARIABLE, np.where(written < _VARIABLE, 10 * written, written))
+    written = in_degrees(written, table.layout.names[column])
     is_code = (written >= _VARIABLE) | np.isin(written, (-1, -9, -99, -99.9)) | (written <= -999)
     wrong = ~is_code & ((written < 0) | (written > 360))
     if wrong.any():

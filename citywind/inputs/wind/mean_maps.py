@@ -9,11 +9,13 @@ from citywind.grid import Grid
 from citywind.inputs.crs import reproject, whereabouts
 from citywind.inputs.files import File
 from citywind.inputs.tables.text import read_text
+from citywind.inputs.units import in_metres_per_second, speed_unit_in
 from citywind.messages import Message
 from citywind.notices.codes import Code
 from citywind.notices.notes import Notes
 from citywind.physics.arrays import nearest_known, ratio
 from citywind.physics.constants import REGIONAL_HEIGHT
+from citywind.settings.fields import SpeedUnit
 
 _SAMPLES_PER_SIDE = 5
 NOABL_FACTOR = 0.925  # NOABL reads 6 to 9% high in cities (Millward-Hopkins et al., 2013)
@@ -81,9 +83,9 @@ def read_noabl(file: File, grid: Grid) -> np.ndarray:
 
 
 def read_mean_raster(
-    source: str, files: list[File], grid: Grid, assumed_crs: str, notes: Notes
+    source: str, files: list[File], grid: Grid, assumed_crs: str, unit: SpeedUnit | None, notes: Notes
 ) -> tuple[np.ndarray, float]:
-    """Each cell's mean, and the size of the map's pixels in m."""
+    """Each cell's mean in m/s, and the size of the map's pixels in m."""
     from citywind.inputs.overlays import cell_samples, overlay
     from citywind.inputs.placing import refuse_pictures
     from citywind.inputs.surface.rasters import open_rasters
@@ -95,7 +97,17 @@ def read_mean_raster(
     for cells, samples in cell_samples(mosaic, grid, _SAMPLES_PER_SIDE):
         samples[samples > _FILL] = np.nan
         speeds[cells] = ratio(np.fmax(samples, 0).sum(axis=-1, dtype=float), (samples > 0).sum(axis=-1))
-    return speeds, min(mosaic.pixel_sizes)
+    stated = rasters[0].stated_unit
+    if not (unit := unit or (speed_unit_in(stated) if stated else "m/s")):
+        raise InputError(
+            Message(
+                "{source} is in '{stated}', which is no unit of speed that is known. Convert it, or say which unit it "
+                "is with {--wind-unit}.",
+                source=source,
+                stated=stated,
+            )
+        )
+    return in_metres_per_second(speeds, unit), min(mosaic.pixel_sizes)
 
 
 def without_gaps(speeds: np.ndarray, source: str, grid: Grid, notes: Notes) -> np.ndarray:

@@ -5,14 +5,17 @@ import re
 from typing import TYPE_CHECKING
 
 import numpy as np
+import pandas as pd
 
 from citywind.errors import InputError
 from citywind.inputs.files import File
 from citywind.inputs.tables.times import seconds_of_digits
+from citywind.inputs.units import speed_unit_in
 from citywind.inputs.wind.records import WindFile
 from citywind.messages import Message
 from citywind.notices.codes import Code
 from citywind.physics.compass import angle_between
+from citywind.settings.fields import SpeedUnit
 
 if TYPE_CHECKING:
     import xarray as xr
@@ -34,8 +37,29 @@ def clock_of(dataset: "xr.Dataset") -> str | None:
 def seconds_along(dataset: "xr.Dataset", clock: str) -> np.ndarray:
     """The times in seconds since 1970."""
     stamps = dataset[clock].values
+    if stamps.dtype.kind in "OSU":  # as WRF writes them, or in a calendar of a climate model
+        written = pd.Series(stamps.astype(str)).str.replace("_", " ")
+        parsed = pd.to_datetime(written, format="ISO8601", errors="coerce", utc=True)
+        return (parsed - pd.Timestamp(0, tz="UTC")).dt.total_seconds().to_numpy()
     is_dated = np.issubdtype(stamps.dtype, np.datetime64)
     return stamps.astype("datetime64[s]").astype(float) if is_dated else seconds_of_digits(stamps.astype(float))
+
+
+def speed_unit_of(variable: "xr.DataArray", source: WindFile) -> SpeedUnit:
+    """The unit that the user gave, or else the variable's own. One that is stated and not known is refused."""
+    stated = str(variable.attrs.get("units", "")).strip()
+    unit = source.reading.unit or (speed_unit_in(stated) if stated else "m/s")
+    if unit is None:
+        raise InputError(
+            Message(
+                "In {file}, {name} is in '{stated}', which is no unit of speed that is known. Convert it, or say "
+                "which unit it is with {--wind-unit}.",
+                file=source.file,
+                name=variable.name,
+                stated=stated,
+            )
+        )
+    return unit
 
 
 def opened(file: File) -> "xr.Dataset":

@@ -13,6 +13,7 @@ from citywind.errors import InputError
 from citywind.inputs.files import File
 from citywind.inputs.tables.cells import WHITESPACE, Layout, Table
 from citywind.inputs.tables.headers import find_layout, first_lines, is_number, split_cells
+from citywind.inputs.tables.json_rows import json_table
 from citywind.inputs.tables.times import read_times
 from citywind.inputs.units import words
 from citywind.inputs.wind import columns
@@ -25,7 +26,6 @@ STATION_ROUGHNESS = 0.03  # m: the short grass that a weather station stands on
 TYPICAL_YEAR = 2001  # any that is not a leap year
 _ROSE_COLUMNS = ["direction", "frequency", "speed"]
 HEADING = rf"{columns.SPEED}|{columns.DIRECTION}|^(iy|u|u 10)\b"
-EXPECTED_COLUMNS = "columns such as speed and direction, or direction and frequency"
 
 
 @dataclass(frozen=True)
@@ -121,6 +121,8 @@ class WindFile:
 
     def table_under(self, pattern: str) -> Table:
         """The table whose header is the first line that fits."""
+        if self.is_json:
+            return self.table
         row = self.line(pattern) or 0
         separator = max("\t;|,", key=self.lines[row].count) if re.search("[\t;|,]", self.lines[row]) else WHITESPACE
         names = [name.strip("# ") for name in split_cells(self.lines[row], separator)]
@@ -137,12 +139,28 @@ class WindFile:
         cells = itertools.takewhile(lambda cells: len(cells) > column and is_number(cells[column]), rows)
         return next((found[column].replace(",", ".") for found in reversed(list(cells))), None)
 
+    @property
+    def is_json(self) -> bool:
+        return re.match(r'\s*(\[\s*\{|\{\s*")', "".join(self.lines[:5])) is not None
+
     @cached_property
     def layout(self) -> Layout:
-        heading = "|".join([HEADING, *(f"^{words(name)}" for name in [self.reading.speed_column] if name)])
-        return find_layout(
-            self.file, heading, EXPECTED_COLUMNS, _ROSE_COLUMNS if self.reading.may_lack_header else None
+        if self.is_json:
+            return self.table.layout
+        reading = self.reading
+        chosen = (re.escape(words(name)) for name in (reading.speed_column, reading.direction_column) if name)
+        expected = Message(
+            "columns such as speed and direction, or direction and frequency. Name yours with {speed} and {direction}",
+            speed=Setting(f"{reading.setting_prefix}speed_column"),
+            direction=Setting(f"{reading.setting_prefix}direction_column"),
         )
+        heading = "|".join([HEADING, *(f"^{name}" for name in chosen)])
+        return find_layout(self.file, heading, expected, _ROSE_COLUMNS if reading.may_lack_header else None)
+
+    @cached_property
+    def table(self) -> Table:
+        """The whole table under the `layout`."""
+        return json_table(self.file) if self.is_json else self.layout.read()
 
 
 class NoWindError(InputError):

@@ -3,6 +3,7 @@
 import re
 from dataclasses import replace
 from functools import reduce
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
@@ -12,15 +13,32 @@ from citywind.inputs.files import TABLE_SUFFIXES, File, find_files
 from citywind.inputs.wind.formats import FORMATS
 from citywind.inputs.wind.records import NoWindError, Reading, Record, WindFile
 from citywind.inputs.wind.roses import Rose, rose_of_record
-from citywind.inputs.wind.screening import screened
+from citywind.inputs.wind.rows import MOST_REPEATED, repeated_share
+from citywind.inputs.wind.screening import refuse_narrow_directions, screened
+from citywind.notices.codes import Code
 
-RECORD_SUFFIXES = (*TABLE_SUFFIXES, ".epw", ".dat", ".tab", ".nc", ".psv", ".srw", ".lib", ".gz", ".grib", ".grb")
+RECORD_SUFFIXES = (
+    *TABLE_SUFFIXES,
+    ".epw",
+    ".dat",
+    ".tab",
+    ".nc",
+    ".psv",
+    ".srw",
+    ".lib",
+    ".gz",
+    ".grib",
+    ".grb",
+    ".json",
+    ".geojson",
+)
 _ONE_STATION = 0.1  # degrees, within which a station may have been moved
 
 
 def _station_files(files: list[File]) -> list[File]:
     """A download may also hold descriptions, and unchecked copies."""
     files = [file for file in files if not re.search("(?i)capability|metadat|readme|beschreibung", file.name)] or files
+    files = [file for file in files if not file.has_suffix(".json", ".geojson")] or files
     return [file for file in files if "qcv-1" in file.name] or files
 
 
@@ -50,6 +68,28 @@ def _joined(parts: list[Record], source: str) -> Record:
     return replace(parts[0], speeds=speeds, directions=directions, times=times)
 
 
+def _with_unique_times(record: Record, is_joined: bool, source: str, reading: Reading) -> Record:
+    """Each reading once. If most times repeat with other readings, they are not the readings' whole times."""
+    if record.times is None or not repeated_share(record.times):
+        return record
+    readings = pd.DataFrame({"time": record.times, "speed": record.speeds, "direction": record.directions})
+    is_new = (~readings.duplicated() | readings["time"].isna()).to_numpy()
+    if repeated_share(record.times[is_new & np.isfinite(record.speeds)]) <= MOST_REPEATED:
+        if not is_new.all():
+            reading.notes.assume(Code.REPEATED_READINGS, count=int((~is_new).sum()), name=Path(source).name)
+        return replace(
+            record, speeds=record.speeds[is_new], directions=record.directions[is_new], times=record.times[is_new]
+        )
+    if is_joined:
+        raise InputError(f"The files in {source} give different winds for the same times. Give those of one station.")
+    if reading.with_times:
+        raise InputError(
+            f"The times in {source} repeat. Give each row its date and time of day, in a column named time."
+        )
+    reading.notes.warn(Code.TIMES_REPEAT, name=Path(source).name)
+    return replace(record, times=None)
+
+
 def read_wind(source: str, reading: Reading) -> Record | Rose:
     """Records in many files, such as one for each year, are joined."""
     files = find_files(source, RECORD_SUFFIXES, "wind records")
@@ -64,9 +104,13 @@ def read_wind(source: str, reading: Reading) -> Record | Rose:
         raise refusals[0]
     records = [part for part in parts if isinstance(part, Record)]
     if len(records) == len(parts):
-        return screened(_joined(records, source), source, reading.notes)
+        is_joined = len(records) > 1 and all(
+            part.times is None or repeated_share(part.times) <= MOST_REPEATED for part in records
+        )
+        return screened(_with_unique_times(_joined(records, source), is_joined, source, reading), source, reading.notes)
     if len(parts) > 1:
         raise InputError(f"{source} holds a rose among other files. Name the one to use.")
+    refuse_narrow_directions(parts[0].directions, source)
     return parts[0]
 
 

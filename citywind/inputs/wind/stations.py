@@ -41,7 +41,7 @@ def place_of(table: Table) -> tuple[float, float] | None:
 def one_station(
     table: Table,
     identifier: str,
-    speed: str,
+    speed: str | int,
     reading: Reading,
     listed_places: dict[str, tuple[float, float]] | None = None,
 ) -> Table:
@@ -53,11 +53,11 @@ def one_station(
     places = {
         name: (listed_places or {}).get(str(name)) or place_of(station)
         for name, station in stations.items()
-        if texts(station, speed).str.contains(r"\d").mean() > 0.5
+        if (station.text(speed) if isinstance(speed, int) else texts(station, speed)).str.contains(r"\d").mean() > 0.5
     }
     if reading.lonlat is None or not places or None in places.values():
         listed = ", ".join(map(str, list(stations)[:5]))
-        raise InputError(f"{table.layout.file} holds {len(stations)} stations, such as {listed}. Download just one.")
+        raise InputError(f"{table.layout.file} holds {len(stations)} stations, such as {listed}. Keep the rows of one.")
     away = (np.array(list(places.values())) - reading.lonlat) * (math.cos(math.radians(reading.lonlat[1])), 1)
     nearest = list(places)[np.hypot(*away.T).argmin()]
     reading.notes.assume(Code.NEAREST_STATION, count=len(stations), file=table.layout.file.name, nearest=nearest)
@@ -71,7 +71,9 @@ def station_record(kind: str, table: Table, speed: str, direction: str, unit: Sp
     if unit != "m/s":
         reading.notes.assume(Code.PUBLISHERS_UNIT, kind=kind, unit=unit)
     speeds = columns.read_speeds(table, found, unit)
-    vane = column(table, direction)
+    vane = (
+        table.layout.column("", "", reading.direction_column) if reading.direction_column else column(table, direction)
+    )
     directions = np.full(len(speeds), np.nan) if vane is None else columns.read_directions(table, vane)
     times = reading.times(table) if has_times(table.layout) else None
     return Record(kind, speeds, columns.without_variable_winds(directions), times=times, place=place_of(table))

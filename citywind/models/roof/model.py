@@ -39,6 +39,7 @@ class RoofModel(WindModel):
     )
     resolves_buildings = True
     has_boundary_layer = True
+    knows_terraces = True
     has_real_air = True
     uses_roughness = False
     since_format = 4

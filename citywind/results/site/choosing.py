@@ -10,6 +10,7 @@ from citywind.assessment.columns import in_order
 from citywind.assessment.open_ground import GroundSearch
 from citywind.assessment.roof_search import search_roofs
 from citywind.assessment.site_records import best_options
+from citywind.assessment.terraces import terrace_keys
 from citywind.errors import InputError
 from citywind.grid import overlap
 from citywind.inputs.turbines.catalogue import readable_name
@@ -34,7 +35,8 @@ def _spots_on_a_roof(results: RunFolder, row: dict[str, Any], options: list[Opti
     limits, key = limits_within(results, tile.bounds, terms.settings, terms.zones, row)
     buildings = label_buildings(tile, window, model.city.surface.read(window), limits.buildings)
     places = []
-    for sited in search_roofs(model, tile, buildings, options, limits).sited:
+    terraces = terrace_keys(limits.buildings, np.array([key]), terms.settings.large_area, model.city.surface)
+    for sited in search_roofs(model, tile, buildings, options, limits, terraces).sited:
         found = np.flatnonzero(buildings.near[sited.with_site] == key)
         spots = [{"x": sited.hubs.x[at], "y": sited.hubs.y[at], "roof_height": sited.hubs.roofs[at]} for at in found]
         places.append(Place.on(results, row | next(iter(spots), {})))

@@ -18,7 +18,7 @@ def recognise(source: WindFile) -> bool:
 def read(source: WindFile) -> Record:
     table = source.table_under(f"{_HEADER}|{_API_HEADER}")
     names = [_FROM_THE_API.get(name.upper(), name) for name in table.layout.names]
-    table = replace(table, layout=replace(table.layout, names=names))
+    table = table.renamed(names)
     speed = "(wind spd|vit du vent) km h"
     direction = "(wind dir|dir du vent) 10s deg"
     table = stations.one_station(table, "climate identifier", speed, source.reading)

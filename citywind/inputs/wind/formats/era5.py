@@ -3,6 +3,7 @@
 import numpy as np
 
 from citywind.errors import InputError
+from citywind.inputs.units import in_metres_per_second
 from citywind.inputs.wind import columns, netcdf
 from citywind.inputs.wind.records import STATION_ROUGHNESS, NoWindError, Record, WindFile
 from citywind.physics.constants import OPEN_ROUGHNESS
@@ -26,6 +27,7 @@ def read(source: WindFile) -> Record:
         names = [name for name in (f"u{height}", f"v{height}", f"si{height}") if name in dataset]
         parts = {
             name: part.values.astype(float)
+            * in_metres_per_second(np.array(1.0), netcdf.speed_unit_of(dataset[name], source))
             for name, part in netcdf.at_nearest_land(dataset[names], clock, source).items()
         }
         times = netcdf.seconds_along(dataset, clock)

@@ -5,6 +5,7 @@ import re
 import numpy as np
 
 from citywind.inputs.tables.times import seconds_of_digits
+from citywind.inputs.units import words
 from citywind.inputs.wind import stations
 from citywind.inputs.wind.records import Record, WindFile
 
@@ -21,8 +22,9 @@ def read(source: WindFile) -> Record:
     table = stations.one_station(source.table_under(_HEADER), "stn", "fh|fg", source.reading, places)
     # The hourly mean, the daily one, or else the last 10 minutes'.
     speed = next((name for name in ("fh", "fg") if stations.column(table, name) is not None), "ff")
-    speeds = stations.numbers(table, speed) / 10
-    directions = stations.numbers(table, "dd|ddvec")
+    reading = source.reading
+    speeds = table.numbers(table.layout.required(f"^{speed}$", "wind speeds", reading.speed_column)) / 10
+    directions = stations.numbers(table, words(reading.direction_column or "") or "dd|ddvec")
     directions[(directions <= 0) | (directions > 360)] = np.nan
     times = seconds_of_digits(stations.numbers(table, "yyyymmdd")) + 3600 * np.nan_to_num(
         stations.numbers(table, "hh|h")

@@ -27,8 +27,12 @@ def read(source: WindFile) -> Record:
                 table = replace(table, cells=table.cells[selected])
     if not reading.unit and any((table.numbers(code) <= 1).any() for code in layout.matching("^wind speed unit id$")):
         reading.notes.warn(Code.MIDAS_UNITS)
-    speeds = columns.read_speeds(table, layout.required("^(mean )?wind speed$", "wind speeds"), reading.unit or "knots")
-    directions = columns.read_directions(table, layout.required("^(mean )?wind dir(ection)?$", "wind directions"))
+    speeds = columns.read_speeds(
+        table, layout.required("^(mean )?wind speed$", "wind speeds", reading.speed_column), reading.unit or "knots"
+    )
+    directions = columns.read_directions(
+        table, layout.required("^(mean )?wind dir(ection)?$", "wind directions", reading.direction_column)
+    )
     return Record(
         "MIDAS observations",
         speeds,

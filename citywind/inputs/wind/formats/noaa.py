@@ -7,7 +7,7 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from citywind.inputs.tables.cells import WHITESPACE, Layout
+from citywind.inputs.tables.cells import WHITESPACE, Layout, Table
 from citywind.inputs.tables.text import read_text
 from citywind.inputs.tables.times import seconds_of_digits
 from citywind.inputs.wind import columns, stations
@@ -18,8 +18,10 @@ _LCD = r"\bHourlyWindSpeed\b"
 _GHCNH = r"\bwind_speed_Quality_Code\b"
 _ISD_LITE = r"^\d{4} \d\d \d\d \d\d( +-?\d+){8}\s*$"
 _ISD_RAW = r"^\d{4}\w{6}\d{5}\d{12}\w[+-]\d{5}[+-]\d{6}"
-# GHCNh keeps its sources' digits, and marks a value that fails one of its own checks with that check's letter.
-_FAILED_IN_GHCNH = "[2367]|.*[LoFUDdWKCTShVwNEpHZf].*"
+# GHCNh keeps its sources' digits, and marks a value that fails one of its own checks with that check's letter. Since
+# version 1.1 those are in lower case, and z only marks the direction of a calm. Before, most were capitals.
+_FAILED_IN_GHCNH = "[2367]|.*[a-yLFUDWKCTSVNEHZ].*"
+_SOURCES_THAT_REMOVE = ("220", "221", "222", "223", "347", "348")  # for these, the code 5 means removed
 _DOUBTED = ("2", "3", "6", "7")  # quality codes for suspect and erroneous
 
 
@@ -72,13 +74,19 @@ def _read_lcd(source: WindFile) -> Record:
     return stations.station_record(kind, table, speed, direction, "m/s" if is_metric else "mph", source.reading)
 
 
+def _failed_in_ghcnh(table: Table, quantity: str) -> pd.Series:
+    flags, sources = (
+        stations.texts(table, f"wind {quantity} {kind} code").str.removesuffix(".0") for kind in ("quality", "source")
+    )
+    return flags.str.fullmatch(_FAILED_IN_GHCNH) | ((flags == "5") & sources.isin(_SOURCES_THAT_REMOVE))
+
+
 def _read_ghcnh(source: WindFile) -> Record:
     table = stations.one_station(source.table_under(_GHCNH), "station( id)?", "wind speed", source.reading)
     record = stations.station_record(
         "NOAA GHCNh observations", table, "wind speed", "wind direction", "m/s", source.reading
     )
-    flags = (stations.texts(table, f"wind {name} quality code") for name in ("speed", "direction"))
-    record = stations.without_flagged(record, *(flag.str.fullmatch(_FAILED_IN_GHCNH) for flag in flags))
+    record = stations.without_flagged(record, _failed_in_ghcnh(table, "speed"), _failed_in_ghcnh(table, "direction"))
     is_calm = stations.texts(table, "wind speed measurement code").str.startswith("C")
     return replace(record, speeds=np.where(is_calm, 0, record.speeds), utc_offset=0)
 

@@ -4,11 +4,13 @@ from dataclasses import replace
 
 import numpy as np
 
+from citywind.errors import InputError
 from citywind.inputs.tables.cells import Layout, Table
 from citywind.inputs.tables.times import day_columns, states_utc
-from citywind.inputs.units import height_in, in_metres_per_second, is_in_tenths
-from citywind.inputs.wind import columns
+from citywind.inputs.units import has_unusable_height, height_in, in_metres_per_second, is_in_tenths
+from citywind.inputs.wind import columns, rows
 from citywind.inputs.wind.records import Reading, Record, WindFile
+from citywind.messages import Message
 
 
 def recognise(source: WindFile) -> bool:
@@ -47,31 +49,72 @@ def _direction_column(layout: Layout, height: float | None, reading: Reading) ->
     )
 
 
+def _components(layout: Layout, height: float | None) -> tuple[int, int] | None:
+    """The columns of the eastward and the northward wind. Of several heights, it is the nearest to `height`."""
+    east = layout.matching(r"^(wind )?u\b|eastward", columns.NOT_A_MEAN)
+    north = layout.matching(r"^(wind )?v\b|northward", columns.NOT_A_MEAN)
+    if len(east) != len(north) or not east or (len(east) > 1 and not height):
+        return None
+    pairs = zip(east, north, strict=True)
+    return min(pairs, key=lambda pair: abs((height_in(layout.names[pair[0]]) or 0) - (height or 0)))
+
+
+def _wind_of(table: Table, components: tuple[int, int]) -> tuple[np.ndarray, np.ndarray]:
+    return columns.speed_and_direction(
+        *(np.where(abs(part) < 99, part, np.nan) for part in map(table.numbers, components))
+    )
+
+
+def _height(layout: Layout, speed: int, reading: Reading) -> float | None:
+    name = layout.names[speed]
+    if has_unusable_height(name) and not reading.wanted[0]:
+        raise InputError(
+            Message(
+                "In {file}, '{name}' is at a level that cannot be used. Choose a column from below 300 m, or give its "
+                "height in m with {--wind-height}.",
+                file=layout.file,
+                name=name,
+            )
+        )
+    return height_in(name) or columns.height_in_title(layout.preamble)
+
+
+def _directions(table: Table, height: float | None, reading: Reading) -> np.ndarray:
+    if (column := _direction_column(table.layout, height, reading)) is not None:
+        return columns.read_directions(table, column)
+    if components := _components(table.layout, height):
+        return _wind_of(table, components)[1]
+    return np.full(len(table.cells), np.nan)
+
+
 def record_of(table: Table, reading: Reading, kind: str = "a record", is_modelled: bool = False) -> Record:
     """From whichever columns are named like speeds and directions. Other formats build on this."""
     layout = table.layout
     speed = _speed_column(layout, reading, is_modelled)
-    east, north = layout.matching(r"^(wind )?u\b|eastward"), layout.matching(r"^(wind )?v\b|northward")
-    is_components = speed is None and len(east) == len(north) == 1
+    components = _components(layout, reading.wanted[0]) if speed is None else None
     if speed is None:
-        speed = east[0] if is_components else layout.required("(?!)", "wind speeds", cure=reading.column_cure("speed"))
+        cure = reading.column_cure("speed")
+        speed = components[0] if components else layout.required("(?!)", "wind speeds", cure=cure)
     unit = columns.speed_unit(layout, speed, reading.unit, reading.on_guessed_unit)
-    height = height_in(layout.names[speed]) or columns.height_in_title(layout.preamble)
-    if is_components:
-        step = 0.1 if is_in_tenths(layout.names[speed]) else 1
-        parts = (np.where(abs(component) < 99, component, np.nan) for component in map(table.numbers, (*east, *north)))
+    if not (height := _height(layout, speed, reading)):
+        table, height = rows.at_one_height(table, reading)
+    times = reading.times(table)
+    if len((of_station := rows.at_one_station(table, speed, times, reading)).cells) < len(table.cells):
+        table = of_station
+        times = reading.times(table)
+    if times is not None:
+        rows.refuse_mixed_series(table, times)
+    if components:
         kind = "components"
-        written, directions = columns.speed_and_direction(*parts)
-        speeds = in_metres_per_second(written * step, unit)
+        written, directions = _wind_of(table, components)
+        speeds = in_metres_per_second(written * (0.1 if is_in_tenths(layout.names[speed]) else 1), unit)
     else:
         speeds = columns.read_speeds(table, speed, unit)
-        direction = _direction_column(layout, height, reading)
-        directions = np.full(len(speeds), np.nan) if direction is None else columns.read_directions(table, direction)
-    times = reading.times(table)
+        directions = _directions(table, height, reading)
     return Record(
         kind, speeds, directions, height, times, utc_offset=0 if times is not None and states_utc(table) else None
     )
 
 
 def read(source: WindFile) -> Record:
-    return record_of(source.layout.read(), source.reading)
+    return record_of(source.table, source.reading)
