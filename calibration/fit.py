@@ -25,7 +25,7 @@ from citywind.physics.uncertainty import P90, ErrorConstants, error_of_the_mean,
 
 START = Fitted(
     MarchConstants(1.5, 0.1, 1, 3, 3),
-    wakes.WakeConstants(0.5, 3, 40, 0.08, 0.3, 0.02, 0.3, 1.5, 3, 0.5, 3, 0.8, 0.4, 0.01, 40, 0.4, 10, 0.05),
+    wakes.WakeConstants(0.5, 3, 40, 0.08, 0.3, 0.02, 0.3, 1.5, 3, 0.5, 3, 0.8, 0.4, 0.01, 40, 0.4, 10, 0.05, 0.1),
     wakes.GustConstants(2, 2, 1, 0.2, 0.05, 55),
     ErrorConstants(0.05, 0.05, 0.1, 0.05),
 )
@@ -34,7 +34,7 @@ COARSE_WEIGHT = 0.6
 FRICTION_WEIGHT = 0.25  # a tenth too much friction takes about 0.025 of the wind aloft from the roofs
 POINTS = 900  # of each case
 SHARE_OF_HUBS = 0.3  # of a case's weight
-DISC_WEIGHT = 2.0  # of each direction of a disc. They are real districts in their own boundary layer, as users have.
+DISC_WEIGHT = 0.5  # of each direction of a disc, so that a disc counts about as much as a layout at all its sizes
 IN_RANGE = 0.8
 Discs = list[tuple[list[DiscSample], np.ndarray]]
 Samples = list[tuple[Case, Sample, np.ndarray]]

@@ -13,6 +13,7 @@ settings.register_profile(
 settings.load_profile("seeded")
 
 ROOT = Path(__file__).parent.parent
+QGIS_PYTHON = os.environ.get("CITYWIND_QGIS_PYTHON", "/usr/bin/python3")
 
 
 def needs(present, what):

@@ -119,6 +119,11 @@ def _graded(expected: np.ndarray, hoped: np.ndarray, needed: float, reasons: tup
     return np.select([expected >= needed, hoped >= needed], reasons[:2], reasons[2])
 
 
+def reasons_by_wind(speeds: np.ndarray, high: np.ndarray, viable_speed: float) -> np.ndarray:
+    """The `Reason` of each site where no prices are known, from its mean wind and the high estimate of that."""
+    return _graded(speeds, high, viable_speed, (Reason.WINDY, Reason.MAYBE_WINDY, Reason.CALM))
+
+
 def _affordable(net_energy: np.ndarray, prices: Prices) -> np.ndarray:
     """The most that the installed turbine may cost, before any grant is taken off."""
     earned = finance.break_even_cost(net_energy, prices.terms) * (prices.energy_price or 0)
@@ -128,7 +133,7 @@ def _affordable(net_energy: np.ndarray, prices: Prices) -> np.ndarray:
 def _reasons(wind: SiteWind, net_energy: np.ndarray, net_energy_high: np.ndarray, prices: Prices) -> np.ndarray:
     """By the money if both a cost and a price are known, and otherwise by the wind."""
     if not prices.turbine_cost or prices.energy_price is None:
-        return _graded(wind.mean, wind.high, prices.viable_speed, (Reason.WINDY, Reason.MAYBE_WINDY, Reason.CALM))
+        return reasons_by_wind(wind.mean, wind.high, prices.viable_speed)
     expected, hoped = (_affordable(energy, prices) for energy in (net_energy, net_energy_high))
     return _graded(expected, hoped, prices.turbine_cost, (Reason.PAYS, Reason.MAY_PAY, Reason.LOSES))
 

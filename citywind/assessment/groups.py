@@ -30,5 +30,5 @@ def group_table(buildings: Buildings, by: tuple[str, ...]) -> pd.DataFrame:
     read = [
         name for name in dict.fromkeys([*columns, "id", "rank", "verdict", "is_planned", *_SUMMED]) if name in names
     ]
-    squares = (table.select(read).to_pandas(integer_object_nulls=True) for table in buildings.sites())
+    squares = (table.to_pandas(integer_object_nulls=True) for table in buildings.sites(read))
     return _totalled(pd.concat([_totalled(_of_one_square(sites, columns), columns) for sites in squares]), columns)

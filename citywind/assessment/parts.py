@@ -11,6 +11,7 @@ import pyarrow as pa
 from citywind.array_files import load_array
 from citywind.assessment.buildings import ORDER
 from citywind.assessment.ranking import load_ranks
+from citywind.assessment.verdicts import Status
 from citywind.disk import replacing
 from citywind.progress import stop_if_cancelled
 from citywind.store.footprints import KEYS_PER_FILE, SQUARE, z_order
@@ -57,11 +58,12 @@ class Buildings:
             else self.schema
         )
 
-    def sites(self) -> Iterator[pa.Table]:
-        """Every site that has an estimate, a square at a time."""
+    def sites(self, columns: list[str]) -> Iterator[pa.Table]:
+        """These columns of every site that has an estimate, a square at a time."""
+        schema = pa.schema(map(self.site_schema.field, columns))
         for part in filter(None, [*self.parts, self.ground]):
             table = part.read()
-            yield table.filter(table["rank"].is_valid()).cast(self.site_schema)
+            yield table.select(columns).filter(table["rank"].is_valid()).cast(schema)
 
     def in_space(self) -> Iterator[pa.Table]:
         """Every building, a square at a time, so that near rows are near on the ground."""
@@ -82,6 +84,16 @@ class Buildings:
                 start, stop = np.searchsorted(table[ORDER].to_numpy() // KEYS_PER_FILE, [file, file + 1])
                 pieces.append(table.slice(start, stop - start))
             yield pa.concat_tables(pieces).sort_by(ORDER)
+
+    def without_estimates(self, count: int) -> pd.DataFrame:
+        """Up to `count` buildings that have none. Those outside the boundary come last."""
+        columns = [name for name in ("id", "name", "address", "status", "geometry") if name in self.schema.names]
+        found = self.schema.empty_table().select(columns)
+        for table in (part.read() for part in self.parts):
+            found = pa.concat_tables([found, table.select(columns).filter(table["rank"].is_null())])
+            is_outside = found["status"].to_numpy() == Status.OUTSIDE_BOUNDARY
+            found = found.take(np.argsort(is_outside, kind="stable")[:count])
+        return found.to_pandas(types_mapper={pa.int64(): pd.Int64Dtype()}.get)
 
     def best(self, count: int) -> pd.DataFrame:
         """The `count` best sites, best first."""

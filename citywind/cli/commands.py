@@ -1,11 +1,15 @@
 """Each subcommand: its arguments, one call of the public function, and its printing."""
 
+import json
+from pathlib import Path
 from typing import Annotated, Any
 
 from typer import Argument, Option
 
 import citywind
+from citywind.cli.description import describe_commands
 from citywind.cli.flags import with_flags
+from citywind.cli.plugin_zip import write_plugin
 from citywind.cli.printing import print_findings, print_results
 from citywind.cli.progress_lines import ProgressStyle, as_progress
 from citywind.settings.compare import CompareOptions
@@ -134,3 +138,16 @@ def mcp(
     **settings: Any,
 ) -> None:
     print_findings(citywind.mcp(site, reference, **settings), as_json)
+
+
+def qgis_plugin(
+    out: Annotated[str, Option(metavar="FILE", help="The zip to write.")] = "citywind.zip",
+    describe: Annotated[
+        bool, Option("--describe", help="Write nothing, and print the settings of its dialogs as JSON.")
+    ] = False,
+) -> None:
+    if describe:
+        print(json.dumps(describe_commands()))
+        return
+    write_plugin(path := Path(out).expanduser())
+    print(f"In QGIS, open Plugins > Manage and Install Plugins > Install from ZIP, and choose {path.absolute()}.")

@@ -18,22 +18,9 @@ _EXAMPLES = {
     "landuse": "citywind landuse --wind 5 --fractions suburban=0.7,grass=0.3",
     "worksheet": "citywind worksheet --wind 2.9 --height 15 --mean-height 9",
     "mcp": "citywind mcp mast.csv airport.csv --out long-term.csv",
+    "qgis-plugin": "citywind qgis-plugin --out citywind.zip",
 }
 _COMMON_TITLE = "The common settings"
-_COMMON = (
-    "dsm",
-    "dtm",
-    "footprints",
-    "wind",
-    "rose",
-    "boundary",
-    "turbine",
-    "turbine_cost",
-    "energy_price",
-    "options",
-    "ground",
-    "out",
-)
 
 
 class PlainCommand(TyperCommand):
@@ -47,15 +34,18 @@ class PlainCommand(TyperCommand):
         ]
 
     def format_help(self, ctx: Any, formatter: Any) -> None:
+        from citywind.cli.description import COMMON_SETTINGS
+
         self.format_usage(ctx, formatter)
         formatter.write(f"\n{self.help}\n")
+        common = COMMON_SETTINGS.get("run" if self.name == "check" else str(self.name), ())
         groups: dict[str, list[tuple[str, str]]] = {}
         parameter: Any
         for parameter in self.get_params(ctx):
             is_argument = parameter.param_type_name == "argument"
             names = [] if is_argument else [", ".join(parameter.opts)]
             title = "Arguments" if is_argument else parameter.rich_help_panel or "Options"
-            title = _COMMON_TITLE if self.name in ("run", "check") and parameter.name in _COMMON else title
+            title = _COMMON_TITLE if parameter.name in common else title
             groups.setdefault(title, []).append(
                 (" ".join(filter(None, [*names, parameter.metavar])), parameter.help or "")
             )

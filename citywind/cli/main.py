@@ -31,6 +31,7 @@ COMMANDS = {
     "landuse": "Estimate the wind and the yield from land use alone.",
     "worksheet": "Estimate the wind over one building, without any map.",
     "mcp": "Correct a short wind record to the long term.",
+    "qgis-plugin": "Write the plug-in that runs citywind from inside QGIS.",
 }
 
 
@@ -66,7 +67,7 @@ def build_app(chosen: str | None) -> typer.Typer:
         if name == chosen:
             from citywind.cli import commands
 
-            function = getattr(commands, name)
+            function = getattr(commands, name.replace("-", "_"))
         app.command(name, help=summary, short_help=summary, cls=PlainCommand)(function)
     return app
 

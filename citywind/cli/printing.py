@@ -90,7 +90,9 @@ def print_results(results: "Results", verbose: bool = False) -> None:
         console.print("\n" * bool(lead) + "\n".join(details(summary)), soft_wrap=not console.is_terminal)
     if layout.SHORTLIST in results.summary["files"] and (
         rows := readable_rows(
-            results.shortlist.head(_MOST_ROWS), Shown.SCREEN | Shown.PRINT if verbose else Shown.SCREEN
+            results.shortlist.head(_MOST_ROWS),
+            summary.settings.viable_speed,
+            Shown.SCREEN | Shown.PRINT if verbose else Shown.SCREEN,
         )
     ):
         _print_shortlist(console, rows, summary.settings.currency)

@@ -29,7 +29,7 @@ from citywind.surface.building_labels import BuildingLabels
 
 _PLATFORM = 5.0  # m along each side
 _UNEVENNESS = STEPS_PER_METRE  # of a platform
-_INSET = 1.0 - 1e-6  # m from the footprint's edge
+_INSET = 0.995  # m from the footprint's edge: 1 m, less what a change of CRS may move it by
 _ANY, _AT_THE_EDGE, _UNEVEN, _SOUND = range(1, 5)  # the grades of a place, from worst to best
 _PER_KWH = 1000  # energies are compared as whole numbers, so that a symmetrical roof's ties are broken by place
 

@@ -1,6 +1,8 @@
 """Collecting the warnings and the assumptions of a command."""
 
 from dataclasses import dataclass, field, replace
+from functools import reduce
+from pathlib import PurePath
 from typing import Any, Self
 
 import numpy as np
@@ -87,6 +89,25 @@ class Notes:
         self.inputs |= other.inputs
         for notice in other.notices:
             self.add(notice)
+
+    def without_folders(self, paths: list[str]) -> "Notes":
+        """A copy that names these files without their folders, for a page that will be sent on."""
+        folders = sorted({path[: -len(PurePath(path).name)] for path in paths} - {"", "/"}, key=len, reverse=True)
+
+        def shortened(value: Any) -> Any:
+            if isinstance(value, list):
+                return [shortened(item) for item in value]
+            return (
+                reduce(lambda text, folder: text.replace(folder, ""), folders, value)
+                if isinstance(value, str)
+                else value
+            )
+
+        notices = (
+            replace(notice, values={name: shortened(value) for name, value in notice.values.items()})
+            for notice in self.notices
+        )
+        return Notes({name: shortened(found) for name, found in self.inputs.items()}, list(notices))
 
     @property
     def assumptions(self) -> list[str]:

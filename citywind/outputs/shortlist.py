@@ -1,13 +1,15 @@
 """The best buildings, as people read them."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import pandas as pd
 
 from citywind.assessment.columns import COLUMNS, Shown, cautions_of, decimals_of, shown_in
+from citywind.assessment.verdicts import Reason
 from citywind.inputs.crs import LONLAT, reproject
 from citywind.inputs.footprints.labels import SOURCE_PREFIX
+from citywind.outputs.words import from_words
 
 LABELS = ("id", "name", "address")
 CAUTION = "caution"
@@ -39,13 +41,20 @@ def figure_text(name: str, value: Any) -> str:
     return str(value) if decimals is None else f"{value:,.{decimals}f}"
 
 
-def readable_rows(shortlist: pd.DataFrame, place: Shown = Shown.SCREEN) -> list[dict[str, str]]:
+def as_judged(site: Mapping[Any, Any], viable_speed: float) -> dict[str, Any]:
+    """The site to show. A wind that its reason puts under the viable speed is not rounded up to it."""
+    reason = from_words("verdict_reason", site.get("verdict_reason"))
+    under = {Reason.MAYBE_WINDY: ["wind_speed"], Reason.CALM: ["wind_speed", "wind_speed_high"]}.get(reason, [])
+    return {**site, **{name: min(site[name], viable_speed - 0.01) for name in under if name in site}}
+
+
+def readable_rows(shortlist: pd.DataFrame, viable_speed: float, place: Shown = Shown.SCREEN) -> list[dict[str, str]]:
     """Each row as text, by the names of the columns that are shown in this place and are not empty.
 
     If any site has a caution, the rows end with CAUTION.
     """
     names = [name for name in shown_in(place, shortlist) if name == "id" or shortlist[name].notna().any()]
-    sites = shortlist.to_dict("records")
+    sites = [as_judged(site, viable_speed) for site in shortlist.to_dict("records")]
     rows = [{name: figure_text(name, site[name]) for name in names} for site in sites]
     if any(cautions := [cautions_of(site) for site in sites]):
         rows = [row | {CAUTION: caution} for row, caution in zip(rows, cautions, strict=True)]

@@ -5,6 +5,7 @@ from contextlib import suppress
 from typing import NamedTuple
 
 from citywind.assessment.columns import COLUMNS, table_key
+from citywind.assessment.verdicts import Verdict
 from citywind.settings.run import Settings
 
 WIND, GUSTS, FORM, ROUGHNESS, QUALITY = GROUPS = ("Wind", "Turbulence and gusts", "City form", "Roughness", "Quality")
@@ -118,3 +119,7 @@ def on_masts_title(settings: Settings) -> str:
 def money_units(names: Iterable[str], currency: str | None) -> dict[str, str]:
     """The currency, as the unit of those names that are columns of money."""
     return {name: currency for name in names if currency and name in COLUMNS and COLUMNS[name].is_money}
+
+
+VERDICT_COLOURS = {Verdict.WORTH_MEASURING: "#009e73", Verdict.MARGINAL: "#e69f00", Verdict.NO: "#8d96a0"}
+"""On the report's map and in QGIS. They stay apart for the colour-blind."""

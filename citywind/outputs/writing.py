@@ -6,6 +6,8 @@ from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+import pandas as pd
+
 from citywind.assessment.columns import decimals_of
 from citywind.errors import InputError
 from citywind.inputs.conditions import Conditions
@@ -20,7 +22,7 @@ from citywind.outputs.gis.netcdf import write_netcdf
 from citywind.outputs.gis.qgis import write_project
 from citywind.outputs.gis.roof_raster import roof_scale, write_roof_raster
 from citywind.outputs.report.answer import verdict_lines
-from citywind.outputs.report.page import write_report
+from citywind.outputs.report.page import Report
 from citywind.outputs.shortlist import shortlist_of
 from citywind.outputs.summary import RunSummary
 from citywind.outputs.words import frame_in_words
@@ -62,7 +64,9 @@ class Files:
         draft = self.draft
         settings = self.settings
         limits = roof_scale(roofs.speeds() if roofs else ())
-        tasks: list[Callable[[], None]] = [partial(self._report, roofs, limits)]
+        groups = self._groups(roofs) if roofs else None
+        report = Report(draft.out.name, self.summary, conditions, self.maps, self.city.surface, roofs, groups, limits)
+        tasks: list[Callable[[], None]] = [partial(report.write, draft.path(layout.REPORT))]
         if roofs:
             tasks[:0] = [] if settings.no_geopackage else [partial(self._geopackage, roofs, conditions.boundary)]
             tasks += [
@@ -126,14 +130,15 @@ class Files:
             ),
             10,
         )
-        if self.settings.group_by:
-            from citywind.assessment.groups import group_table
 
-            groups = group_table(roofs.buildings, self.settings.group_by)
-            write_csv(path(layout.GROUPS), groups.round(decimals_of(groups)), 12)
+    def _groups(self, roofs: "Roofs") -> pd.DataFrame | None:
+        from citywind.assessment.groups import group_table
 
-    def _report(self, roofs: "Roofs | None", limits: tuple[float, float]) -> None:
-        write_report(self.draft.path(layout.REPORT), self.draft.out.name, self.summary, self.maps, roofs, limits)
+        if not self.settings.group_by:
+            return None
+        groups = group_table(roofs.buildings, self.settings.group_by)
+        write_csv(self.draft.path(layout.GROUPS), groups.round(decimals_of(groups)), 12)
+        return groups
 
     def _model(self) -> None:
         """Keeps the terrain and the surface, from which later questions are answered."""

@@ -13,4 +13,5 @@ STRIP_SHARES = np.diff(np.arcsin(_EDGES) + _EDGES * np.sqrt(1 - _EDGES**2)) / np
 
 def rotor_equivalent_speed(speeds: np.ndarray) -> np.ndarray:
     """The even wind that carries the same power through the disc (IEC 61400-12-1). The first axis is the strip."""
-    return np.cbrt(np.tensordot(STRIP_SHARES.astype(speeds.dtype), speeds**3, 1))
+    # A matrix product would round by the number of hubs, and so by the size of the tile.
+    return np.cbrt(sum(float(share) * strip * strip * strip for share, strip in zip(STRIP_SHARES, speeds, strict=True)))

@@ -55,6 +55,7 @@ class WakeConstants(NamedTuple):
     wake_share: float  # of the neighbourhood's loss of speed, which the wakes account for instead
     street_mixing: float  # m: between buildings, eddies mix the air down to the ground from this height
     sparse_cover: float  # the cover at which half of that applies
+    clearing_share: float  # of the neighbourhood's loss of speed, which a place with no obstacle near is spared
 
 
 class GustConstants(NamedTuple):
@@ -161,7 +162,8 @@ def between_the_wakes(
     level = open_country_speed(height)
     mixed = open_country_speed(np.hypot(height, constants.street_mixing)) * np.minimum(level / _AT_ONE_METRE, 1)
     share = constants.wake_share * enclosure
-    return (1 - share) * (mean * level) + share * (at_source * mixed)
+    in_a_clearing = mean + constants.clearing_share * (at_source - mean)
+    return (1 - share) * (in_a_clearing * level) + share * (at_source * mixed)
 
 
 def large_eddy_intensity(height: Values, constants: GustConstants) -> Values:

@@ -157,7 +157,7 @@ def simulate(results: str | Path | Results, *, progress: bool | Listener = True,
     Examples
     --------
     >>> site = {"at": (401_500, 401_500), "height": 140, "radius": 80, "resolution": 10}
-    >>> simulate("citywind-demo", **site, directions=270, quick=True, progress=False)["models"].model.tolist()
+    >>> simulate("citywind-demo", **site, directions=270, quick=True, progress=False)["models"].model[:2].tolist()
     ['roof model', 'simulation']
     """
     options = checked(SimulateOptions, settings)

@@ -113,6 +113,18 @@ class SurfaceTiles:
                 _unpack(stored, tile, window, surface, with_terrain)
         return surface
 
+    def sketch(self, tile: Grid, rows: np.ndarray, cols: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+        """Where these rows and columns of a tile cross: whether it has data, an obstacle, and the ground's altitude."""
+        with Archive(self.path(tile)) as stored:
+            has_data, is_obstacle = (
+                np.unpackbits(stored[name][rows], axis=1)[:, cols] > 0 for name in ("has_data", "is_obstacle")
+            )
+            return (
+                has_data,
+                is_obstacle,
+                stored["coarse_terrain"][np.ix_(rows // _TERRAIN_STRIDE, cols // _TERRAIN_STRIDE)],
+            )
+
     def cell_sums(self, window: Grid, layers: int) -> np.ndarray:
         """The sums on a window of the cells, as (layer, row, col)."""
         found = np.zeros((layers, *window.shape))

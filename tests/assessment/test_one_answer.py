@@ -161,8 +161,8 @@ def test_no_listed_curve_stops_in_a_common_wind():
 def test_a_planned_tower_sets_no_verdict_and_moves_no_turbine(tmp_path):
     hall = [(box(200, 200, 60, 120), 10)]
     tower = write_shapes(tmp_path / "tower.gpkg", [box(160, 200, 24, 60)], height=[80])
-    before = run_blocks(tmp_path, hall, wind=3.3, out=tmp_path / "before")
-    after = run_blocks(tmp_path, hall, wind=3.3, planned=tower, out=tmp_path / "after")
+    before = run_blocks(tmp_path, hall, wind=3.6, out=tmp_path / "before")
+    after = run_blocks(tmp_path, hall, wind=3.6, planned=tower, out=tmp_path / "after")
     assert after.turbines.verdict[0] == "worth measuring" != after.summary["headline"]["verdict"]
     spot = before.turbines.iloc[0]
     assert after.turbines.geometry[1].distance(spot.geometry) > 2

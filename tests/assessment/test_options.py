@@ -99,7 +99,8 @@ def test_ground_sites_are_turbines_but_no_buildings(files, chosen, tmp_path):
     assert chosen.buildings.distance(field.geometry).min() == pytest.approx(field.neighbour_distance)
     assert field.neighbour_distance >= 1.1 * 17.75
     assert "far enough" in sites.verdict_reason["ground 2"]
-    assert (len(chosen.buildings), chosen.counts.by_building.max(), len(chosen.shortlist)) == (4, 4, 6)
+    assert (len(chosen.buildings), len(chosen.shortlist)) == (4, 6)
+    assert chosen.counts.set_index("threshold").by_building[2] == (chosen.buildings.wind_speed >= 2).sum()
     later = citywind.assess_site(chosen, ground=files["ground"], out=tmp_path)["sites"]
     assert later.net_energy[0] == pytest.approx(field.net_energy, rel=1e-3)
     assert (tmp_path / later.sheet[0]).is_file()

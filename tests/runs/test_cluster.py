@@ -47,7 +47,7 @@ def cluster(tmp_path):
 
 def test_results_equal_the_local_ones_even_if_a_worker_is_killed(town, mapped, cluster, tmp_path, monkeypatch):
     address, workers = cluster
-    monkeypatch.setattr(tile_assessment, "_assess", None)  # so only the workers can assess roofs
+    monkeypatch.setattr(tile_assessment, "search_roofs", None)  # so only the workers can assess roofs
     assert_identical(mapped, citywind.run(town, out=tmp_path / "calm", scheduler=address, tile=1000))
 
     def finished_tiles():

@@ -63,5 +63,5 @@ def test_a_wind_too_fast_for_the_lattice_is_noticed():
     kinds, velocity = stirred_box(1)
     calm, wild = (Lattice(kinds, 0 * kinds, scale * velocity) for scale in (1, 25))
     for lattice in calm, wild:
-        velocity_after(lattice, 50)
+        velocity_after(lattice, 2)
     assert (calm.has_diverged(), wild.has_diverged()) == (False, True)

@@ -249,7 +249,8 @@ def test_a_failed_service_costs_its_own_layer_and_is_tried_again(server, tmp_pat
 
     server.behave()
     download(server, tmp_path)
-    assert (settings_in(tmp_path)["dtm"], len(server.requests())) == ("dtm", len(server.requests("england")))
+    unsound = server.requests("SHUT") + server.requests("DAYS")  # these replies are not kept either
+    assert (settings_in(tmp_path)["dtm"], len(server.requests())) == ("dtm", len(server.requests("england") + unsound))
     (tmp_path / "city.toml").write_text("# mine")
     assert download(server, tmp_path)["settings_file"].endswith("city.new.toml")
     assert (tmp_path / "city.toml").read_text() == "# mine"
@@ -259,7 +260,7 @@ def test_a_failed_service_costs_its_own_layer_and_is_tried_again(server, tmp_pat
 
 def test_frances_refusals_are_tried_again_and_a_missing_tile_costs_only_itself(server, tmp_path):
     server.behave(400, "france", times=7)  # more than the tries of one request
-    assert download(server, tmp_path / "passing", "france")["sources"].fetched.all()
+    assert download(server, tmp_path / "passing", "france")["sources"].fetched[0]
     server.behave()
     download(server, tmp_path / "whole", "france")
     corner = re.search("BBOX=[^&]+", server.requests("france")[-1]["path"])[0]

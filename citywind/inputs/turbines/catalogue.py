@@ -92,7 +92,7 @@ def _named(name: str) -> Path:
     if len(found) != 1:
         hint = f"It could be: {', '.join(found)}." if found else suggestion(name, map(short_name, small_turbines()))
         raise InputError(
-            Message("{--turbine} {name} is neither a file nor one known turbine. {hint}", name=name, hint=hint)
+            Message("The turbine {name} is neither a file nor one known turbine. {hint}", name=name, hint=hint)
         )
     return curves[found[0]]
 

@@ -65,7 +65,7 @@ def _curve(table: Table, column: int, row: int, notes: Notes) -> PowerCurve:
     try:
         return read_turbine(str(beside) if name and beside.is_file() else name, notes)
     except InputError as error:
-        problem = Message("is no turbine that can be read. {cause}", cause=error.with_flags.removeprefix("--turbine "))
+        problem = Message("is no turbine that can be read. {cause}", cause=error.problem)
         raise table.fault(column, np.arange(len(table.cells)) == row, problem) from None
 
 

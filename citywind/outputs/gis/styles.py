@@ -9,10 +9,11 @@ from citywind.assessment.columns import COLUMNS
 from citywind.assessment.verdicts import Verdict
 from citywind.maps.flags import Flag
 from citywind.outputs.templating import render
-from citywind.outputs.variables import Variable, ramp_colours
+from citywind.outputs.variables import VERDICT_COLOURS, Variable, ramp_colours
 from citywind.outputs.words import VERDICT_WORDS
 
 NO_ESTIMATE = "#c8c8c8"
+_WHOLE_TOWN = 30_000  # the scale from which every site is drawn
 _CLOSE_UP = 6000  # the scale from which every building is drawn
 
 
@@ -63,7 +64,7 @@ def building_style(aliases: dict[str, str]) -> str:
     """QML that draws bare outlines, through which the roofs' wind shows. `aliases` are the columns' labels."""
     rules = [_rule("with an estimate", '"rank" > 0', "#00000000", outline="#404040", closer_than=_CLOSE_UP)]
     rules += [_rule("no estimate", '"rank" IS NULL', "#00000000", outline=NO_ESTIMATE, closer_than=_CLOSE_UP)]
-    return render("vector.qml", rules=rules, aliases=aliases, labelled=0)
+    return render("vector.qml", rules=rules, aliases=aliases, label=None)
 
 
 def _rank_label(columns: Iterable[str]) -> str:
@@ -77,18 +78,22 @@ def _rank_label(columns: Iterable[str]) -> str:
 
 
 def turbine_style(shortlist: int, aliases: dict[str, str], columns: Iterable[str]) -> str:
-    """QML that marks the best sites with their ranks, and close up the others that are worth measuring."""
-    others = f""""rank" > {shortlist} AND "verdict" = '{VERDICT_WORDS[Verdict.WORTH_MEASURING]}'"""
-    rules = [
-        _rule("other roofs worth measuring", others, "#ffffff", 1.4, closer_than=_CLOSE_UP),
-        _rule(f"the best {shortlist} roofs, by rank", f'"rank" <= {shortlist}', "#d55e00", 2.6, "#ffffff"),
-    ]
-    return render("vector.qml", rules=rules, aliases=aliases, labelled=shortlist, label=_rank_label(columns))
+    """QML that colours every site by its verdict, and labels the best. Any other "no" shows only close up."""
+    rules = []
+    for verdict, size in zip(Verdict, (2.6, 2.0, 1.4), strict=True):
+        words = VERDICT_WORDS[verdict]
+        condition = f""""verdict" = '{words}'"""
+        if verdict is Verdict.NO:
+            condition += f' AND ("rank" <= {shortlist} OR @map_scale < {_WHOLE_TOWN})'
+        rules.append(_rule(words, condition, VERDICT_COLOURS[verdict], size, "#ffffff"))
+    label = {"text": _rank_label(columns), "filter": f'"rank" <= {shortlist}', "colour": "120,45,0,255"}
+    return render("vector.qml", rules=rules, aliases=aliases, label=label)
 
 
 def area_style() -> str:
-    """QML that draws the boundary's polygons."""
-    return render("vector.qml", rules=[_rule("boundary", "TRUE", "#00000000")], aliases={}, labelled=0)
+    """QML that draws the boundary's polygons with their names."""
+    label = {"text": '"name"', "filter": "TRUE", "colour": "59,49,112,255"}
+    return render("vector.qml", rules=[_rule("area", "TRUE", "#00000000", outline="#5e4fa2")], aliases={}, label=label)
 
 
 def change_style(column: str) -> str:
@@ -102,5 +107,5 @@ def change_style(column: str) -> str:
         "new, gone or without an estimate": ("ELSE", NO_ESTIMATE),
     }
     return render(
-        "vector.qml", rules=[_rule(label, *rest) for label, rest in conditions.items()], aliases={}, labelled=0
+        "vector.qml", rules=[_rule(label, *rest) for label, rest in conditions.items()], aliases={}, label=None
     )

@@ -7,11 +7,23 @@ from citywind.messages import counted
 from citywind.models.table import model_class
 from citywind.outputs.report.money import money_line, prices_line
 from citywind.outputs.report.site_answer import ODDS, kind_of, next_step, yield_clause
-from citywind.outputs.shortlist import figure_text
+from citywind.outputs.shortlist import as_judged, figure_text
 from citywind.outputs.summary import CountFigures, Decision, RunSummary
 from citywind.outputs.words import VERDICT_WORDS, reason_clause
 from citywind.physics.siting import DESIGN_TURBULENCE
 from citywind.settings.run import Settings
+
+# The report's script fills these in too, when the reader tries other prices.
+NO_SITE_IS_WORTH_IT = "No {kind} here is worth a turbine: {reason}."
+SOME_SITES_ARE = "{verdict}: on {count} of {total}, {reason}."
+NO_SITE_PAYS = "No site is expected to pay."
+
+
+def totals_template(is_one: bool, is_priced: bool) -> str:
+    """The sentence about the sites that are worth measuring, to be filled with their {count} and {energy}."""
+    which = "The one site" if is_one else "The {count} sites"
+    which += f" that {'pays' if is_one else 'pay'}" if is_priced else " worth measuring"
+    return which + " would give {energy} MWh a year after losses{saved}."
 
 
 def amount(value: float) -> str:
@@ -36,9 +48,10 @@ def _city_verdict(figures: Decision, settings: Settings) -> str:
     total = counted(sum(figures.buildings_by_verdict.values()), kind)
     reason = reason_clause(figures.verdict_reason, settings.viable_speed)
     if figures.verdict is Verdict.NO:
-        return f"No {kind} here is worth a turbine: {reason}."
+        return NO_SITE_IS_WORTH_IT.format(kind=kind, reason=reason)
     count = figures.buildings_by_verdict[figures.verdict_reason.verdict]
-    return f"{VERDICT_WORDS[figures.verdict_reason.verdict].capitalize()}: on {count:,} of {total}, {reason}."
+    verdict = VERDICT_WORDS[figures.verdict_reason.verdict].capitalize()
+    return SOME_SITES_ARE.format(verdict=verdict, count=f"{count:,}", total=total, reason=reason)
 
 
 def _about_the_best(figures: Decision, settings: Settings) -> list[str]:
@@ -55,22 +68,21 @@ def _about_the_best(figures: Decision, settings: Settings) -> list[str]:
     odds = f"Its chance {what} is {figure_text(chance, best[chance])}." if chance in best else ""
     left_out = ("cost_of_energy", *("break_even_cost", "break_even_kwh") * (reason is Reason.PAYS))
     money = money_line({name: value for name, value in best.items() if name not in left_out}, settings)
-    return [f"{which} has {yield_clause(best | labels, reason)}.", f"{odds} {money}".strip()]
+    shown = as_judged(best | labels | {"verdict_reason": reason}, settings.viable_speed)
+    return [f"{which} has {yield_clause(shown, reason)}.", f"{odds} {money}".strip()]
 
 
 def _about_the_totals(figures: Decision, counts: CountFigures, is_priced: bool) -> str:
     """Those of the sites that are worth measuring. With prices, these are the sites that pay."""
     count = figures.buildings_by_verdict[Verdict.WORTH_MEASURING]
     if not count:
-        return "No site is expected to pay." if is_priced else ""
+        return NO_SITE_PAYS if is_priced else ""
     energy = figures.paying_net_energy_mwh if is_priced else figures.viable_net_energy_mwh
     carbon = figures.paying_co2_saved_tonnes if is_priced else counts.viable_co2_saved_tonnes
     if energy is None or (count == 1 and carbon is None):
         return ""
-    which = f"The {count:,} sites" if count > 1 else "The one site"
-    which += f" that {'pay' if count > 1 else 'pays'}" if is_priced else " worth measuring"
     saved = "" if carbon is None else f", and save up to {amount(carbon)} tonnes of CO2"
-    return f"{which} would give {amount(energy)} MWh a year after losses{saved}."
+    return totals_template(count == 1, is_priced).format(count=f"{count:,}", energy=amount(energy), saved=saved)
 
 
 def _about_the_limits(figures: Decision) -> str:

@@ -1,25 +1,27 @@
 """The data behind the report's map, cut to a size that a phone can open."""
 
 import base64
-import json
 import math
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from citywind.assessment.columns import Shown, cautions_of, decimals_of, shown_in
-from citywind.grid import Grid
+from citywind.assessment.columns import COLUMNS, Shown, cautions_of, decimals_of, shown_in
+from citywind.grid import Grid, buffer
 from citywind.inputs.crs import LONLAT, reproject
 from citywind.maps.layers import Maps
 from citywind.outputs.gis.styles import colour_range
-from citywind.outputs.shortlist import LABELS
+from citywind.outputs.shortlist import LABELS, as_judged
 from citywind.outputs.variables import describe, ramp_colours
+from citywind.outputs.words import STATUS_WORDS
 from citywind.physics.compass import angle_between
 
 _MOST_CORNERS = 120_000
 _MOST_TEXT = 1_000_000  # bytes of identifiers, names and addresses
-_LONGEST_LABEL = 120  # characters
+_SPEEDS = ["wind_speed", "wind_speed_high"]
+_LONGEST_LABEL = 250  # characters
 _NODES = 33  # along each side of the lattice of longitudes and latitudes
 _MOST_VALUES = 1_200_000  # of all layers together, at 2 bytes each
 _FEWEST_ROOFS = 1000  # the longest shortlist
@@ -86,36 +88,66 @@ def _rings(outlines: np.ndarray, cells: Grid) -> list[list[list[int]]]:
     parts, part_owners = shapely.get_parts(outlines, return_index=True)
     rings, ring_owners = shapely.get_rings(parts, return_index=True)
     corners = np.rint(2 * (shapely.get_coordinates(rings) - (cells.west, cells.north))).astype(int)
+    flat = corners.ravel().tolist()
+    ends = [0, *(2 * np.cumsum(shapely.get_num_coordinates(rings))).tolist()]
     shapes: list[list[list[int]]] = [[] for _ in outlines]
-    for owner, ring in zip(
-        part_owners[ring_owners], np.split(corners, np.cumsum(shapely.get_num_coordinates(rings))), strict=False
-    ):
-        shapes[owner].append(ring[:-1].ravel().tolist())
+    for owner, (start, stop) in zip(part_owners[ring_owners].tolist(), pairwise(ends), strict=True):
+        shapes[owner].append(flat[start : stop - 2])  # without the corner that closes it
     return shapes
 
 
-def best_roofs(best: pd.DataFrame, cells: Grid) -> dict[str, Any]:
-    """The best buildings in order, with outlines in whole half-metres from the grid's north-west corner."""
+def _fitting(sites: pd.DataFrame, cells: Grid, most_corners: int) -> dict[str, list]:
+    """The labels and the outlines of as many of the first sites as the file has room for."""
     import shapely
 
-    outlines = shapely.simplify(shapely.from_wkb(best["geometry"].to_numpy(object)), 0.5)
-    count = max(np.searchsorted(np.cumsum(shapely.get_num_coordinates(outlines)), _MOST_CORNERS), _FEWEST_ROOFS)
-    labels = {name: best[name].astype("string").fillna("").str.slice(0, _LONGEST_LABEL).tolist() for name in LABELS}
-    sizes = np.cumsum([len(json.dumps(row)) for row in zip(*labels.values(), strict=True)])
+    outlines = shapely.simplify(shapely.from_wkb(sites["geometry"].to_numpy(object)), 0.5)
+    count = max(np.searchsorted(np.cumsum(shapely.get_num_coordinates(outlines)), most_corners), _FEWEST_ROOFS)
+    labels = {name: sites[name].astype("string").fillna("").str.slice(0, _LONGEST_LABEL) for name in LABELS}
+    sizes = np.cumsum(sum(texts.str.len().to_numpy(int) + 4 for texts in labels.values()))
     count = min(count, max(np.searchsorted(sizes, _MOST_TEXT), _FEWEST_ROOFS))
-    best = best.iloc[:count]
-    outlines = outlines[:count]
-    decimals = decimals_of(shown_in(Shown.MAP, best))
-    figures = best[list(decimals)].astype(float).round(decimals)
     return {
-        "shapes": _rings(outlines, cells),
-        **{name: texts[:count] for name, texts in labels.items()},
-        **{name: figures[name].replace(np.nan, None).tolist() for name in figures},
-        **{name: best[name].fillna("").tolist()[:count] for name in ("option", "mount", "area_name") if name in best},
-        "reason": best["verdict_reason"].astype(int).tolist(),
-        "cautions": [cautions_of(site) for site in best[shown_in(Shown.MAP, best)].to_dict("records")],
-        "decimals": decimals,
+        "shapes": _rings(outlines[:count], cells),
+        **{name: texts.tolist()[:count] for name, texts in labels.items()},
     }
+
+
+def best_roofs(best: pd.DataFrame, cells: Grid, viable_speed: float) -> dict[str, Any]:
+    """The best sites in order, with outlines in whole half-metres from the grid's north-west corner."""
+    described = _fitting(best, cells, _MOST_CORNERS)
+    best = best.iloc[: len(described["id"])]
+    shown = shown_in(Shown.MAP, best)
+    decimals = decimals_of(shown)
+    figures = best[list(decimals)].astype(float).round(decimals)
+    for row in np.flatnonzero((figures[_SPEEDS] == viable_speed).any(axis=1)):
+        judged = as_judged(best.iloc[row].to_dict(), viable_speed)
+        figures.loc[figures.index[row], _SPEEDS] = [round(judged[name], decimals[name]) for name in _SPEEDS]
+    marks = best[[name for name in shown if COLUMNS[name].caution]].astype(bool)
+    return {
+        **described,
+        **{name: figures[name].replace(np.nan, None).tolist() for name in figures},
+        **{name: best[name].fillna("").tolist() for name in ("option", "mount", "area_name") if name in best},
+        **({"is_planned": marks["is_planned"].astype(int).tolist()} if "is_planned" in marks else {}),
+        "reason": best["verdict_reason"].astype(int).tolist(),
+        "cautions": [cautions_of(dict(zip(marks, row, strict=True))) for row in marks.to_numpy().tolist()],
+        "decimals": decimals_of(shown_in(Shown.MAP | Shown.PRINT)),
+    }
+
+
+def other_buildings(buildings: pd.DataFrame, cells: Grid) -> dict[str, Any]:
+    """Buildings with no estimate, in the form of `best_roofs`, each with the words of its status."""
+    described = _fitting(buildings, cells, _MOST_CORNERS // 2)
+    return described | {"status": buildings["status"][: len(described["id"])].map(STATUS_WORDS).tolist()}
+
+
+def zone_shapes(shapes: np.ndarray, cells: Grid) -> list[list[list[int]]]:
+    """The outlines of areas or of excluded zones near the map, simplified until they fit the file."""
+    import shapely
+
+    outlines = shapely.clip_by_rect(shapes, *buffer(cells.bounds, 2000))
+    for tolerance in 0.5, 2, 8, 30:
+        if shapely.get_num_coordinates(outlines := shapely.simplify(outlines, tolerance)).sum() <= _MOST_CORNERS // 2:
+            break
+    return _rings(outlines, cells)
 
 
 def globe_lattice(cells: Grid) -> dict[str, Any]:

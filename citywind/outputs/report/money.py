@@ -32,6 +32,14 @@ MONEY_SENTENCES = (
 )
 
 
+PRICE_PHRASES = {
+    "turbine_cost": "an installed cost of {}",
+    "grant": "a grant of {}",
+    "energy_price": "a price of {} for a kWh",
+}
+PRICES_SENTENCE = "This is for {listed}."
+
+
 def money_pattern(currency: str | None) -> str:
     """How an amount is written, with {} in its place. A sign goes before it, and a code after it."""
     if not currency:
@@ -63,11 +71,7 @@ def money_line(site: Mapping[str, Any], settings: Settings) -> str:
 
 def prices_line(settings: Settings) -> str:
     """The cost, the grant and the price as they were read, so that a slip in any of them shows."""
-    phrases = {
-        "an installed cost of {}": settings.turbine_cost,
-        "a grant of {}": settings.grant,
-        "a price of {} for a kWh": settings.energy_price,
-    }
+    phrases = {phrase: getattr(settings, name) for name, phrase in PRICE_PHRASES.items()}
     given = [phrase.format(_in_currency(f"{value:,.10g}", settings)) for phrase, value in phrases.items() if value]
     listed = " and ".join(filter(None, [", ".join(given[:-1]), *given[-1:]]))
-    return f"This is for {listed}." if given else ""
+    return PRICES_SENTENCE.format(listed=listed) if given else ""

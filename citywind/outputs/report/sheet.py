@@ -11,7 +11,7 @@ from citywind.outputs.figures.chart_data import LINE_COLOURS
 from citywind.outputs.figures.drawing import as_url
 from citywind.outputs.figures.roof import ROOF_FIGURES
 from citywind.outputs.findings import Findings, lead_of
-from citywind.outputs.shortlist import figure_text
+from citywind.outputs.shortlist import as_judged, figure_text
 from citywind.outputs.summary import RunSummary
 from citywind.outputs.templating import render
 from citywind.outputs.words import from_words
@@ -43,7 +43,7 @@ def write_sheet(path: Path, views: dict[str, Any], findings: Findings, advice: l
     """Writes the sheet. `views` has what each of ROOF_FIGURES draws, and `summary` is the run's."""
     page = render(
         "sheet.html",
-        site=findings.values,
+        site=as_judged(findings.values, summary.settings.viable_speed),
         turbines=findings["turbines"].to_dict("records"),
         catalogue=findings["catalogue"].to_dict("records")[1:],
         lead=[findings.title, *lead_of(findings)[1:]],  # the cards give the yield

@@ -10,7 +10,7 @@ from citywind.assessment.remedies import TALLEST_MAST, Remedy
 from citywind.assessment.verdicts import Reason, Verdict
 from citywind.inputs.turbines.options import Mount
 from citywind.outputs.report.money import money_line, prices_line
-from citywind.outputs.shortlist import figure_text
+from citywind.outputs.shortlist import as_judged, figure_text
 from citywind.outputs.words import VERDICT_WORDS, from_words, reason_clause
 from citywind.physics.compass import POINTS, sector_of
 from citywind.physics.siting import shortest_mast
@@ -73,7 +73,7 @@ def site_answer(site: Mapping[str, Any], remedy: Remedy | None, settings: Settin
     subject = "The site" if site["building"] is None else f"{kind_of(site).capitalize()} {site['building']}"
     lines = [
         f"{verdict} {odds_line(reason, site)}".strip(),
-        f"{subject} has {yield_clause(site, reason)}.",
+        f"{subject} has {yield_clause(as_judged(site, settings.viable_speed), reason)}.",
         money_line(site, settings),
         prices_line(settings),
         next_step(reason, remedy, site["rotor_diameter"], can_simulate),

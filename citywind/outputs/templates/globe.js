@@ -3,7 +3,7 @@
 function toGlobe(x, y) {
   const { west, south, step, places } = data.globe;
   const split = (position) => {
-    const first = Math.min(Math.max(Math.floor(position), 0), places.length - 2);
+    const first = Math.min(Math.max(Math.floor(position) || 0, 0), places.length - 2);
     return [first, position - first];
   };
   const [[col, right], [row, up]] = [split((x - west) / step), split((y - south) / step)];
@@ -22,7 +22,9 @@ function fromGlobe(longitude, latitude) {
     y += (north * byX[0] - east * byX[1]) / determinant;
   }
   // Far from the lattice the search may not settle.
-  return Number.isFinite(x + y) ? L.latLng(y - data.north, x - data.west) : L.latLng(1e9, 1e9);
+  const [foundEast, foundNorth] = toGlobe(x, y);
+  const miss = Math.abs(((longitude - foundEast + 540) % 360) - 180) + Math.abs(latitude - foundNorth);
+  return miss < 1e-3 ? L.latLng(y - data.north, x - data.west) : L.latLng(1e9, 1e9);
 }
 
 const streets = map.createPane("streets");

@@ -40,7 +40,7 @@ def hub_series(
     sectors = np.where(np.isfinite(record.directions), sector_of(np.nan_to_num(record.directions), len(rose)), -1)
     at_hub, driving = (
         record.speeds * np.append(speeds / (regional / (frequency @ regional)), frequency @ speeds)[sectors] / mean
-        for speeds in (wind.speeds[0], wind.driving[0])
+        for speeds in (wind.speeds[0].astype(float), wind.driving[0].astype(float))
     )
     times = _zoned_times(record, zone)
     power = np.interp(driving, curve.speeds, curve.powers, left=0, right=0)

@@ -7,10 +7,8 @@ import numpy as np
 from matplotlib.image import imread
 
 import citywind
-from tests.conftest import needs
+from tests.conftest import QGIS_PYTHON, needs
 from tests.towns import write_shapes
-
-QGIS_PYTHON = os.environ.get("CITYWIND_QGIS_PYTHON", "/usr/bin/python3")
 
 
 def test_the_moved_project_opens_and_draws_in_real_qgis(town, mapped, tmp_path):
@@ -41,6 +39,6 @@ def test_the_moved_project_opens_and_draws_in_real_qgis(town, mapped, tmp_path):
     picture = imread(tmp_path / "render.png")[..., :3]
     built = mapped.buildings.area.sum() / 2000**2
     assert built / 2 < (picture.min(axis=2) < 0.95).mean() < 3 * built  # the roofs, and no cells
-    assert (
-        np.all(np.abs(picture - np.array([0xD5, 0x5E, 0]) / 255) < 0.01, axis=2).sum() > 100
-    )  # the best sites' markers
+    for verdict in (0x00, 0x9E, 0x73), (0xE6, 0x9F, 0x00):  # worth measuring, and marginal
+        assert np.all(np.abs(picture - np.array(verdict) / 255) < 0.01, axis=2).sum() > 100
+    assert "Boundary" in found["labelled"]

@@ -6,11 +6,12 @@ from contextlib import contextmanager
 import matplotlib.image
 import numpy as np
 import pytest
+import shapely
 from playwright.sync_api import expect, sync_playwright
 
 import citywind
 from tests.server import serving
-from tests.towns import box, estate, heights_of, run, write_shapes
+from tests.towns import box, estate, heights_of, run, wind_from, write_shapes
 
 NAME = "</script><img src=x onerror=alert(1)> & co"
 FLAGS = ["--disable-background-networking", "--disable-component-update", "--disable-sync", "--disable-quic"]
@@ -168,3 +169,147 @@ def test_the_sheet_prints_on_one_page_and_compares_turbines(browser, street, tmp
         printed = page.pdf(prefer_css_page_size=True)
     assert len(re.findall(rb"/Type /Page\b", printed)) == 1
     assert [round(float(side)) for side in re.search(rb"/MediaBox \[0 0 (\S+) (\S+)\]", printed).groups()] == [595, 842]
+
+
+def enter_prices(page, **boxes):
+    for name, value in boxes.items():
+        page.fill(f"#{name}", str(value))
+
+
+def table_of(page, name):
+    """Without the chances, which are known only at the run's prices."""
+    rows = page.locator(f"#{name} tbody tr").all_inner_texts()
+    return [re.sub(r"(over |under )?\d+% chance", "", row).split() for row in rows]
+
+
+@pytest.mark.parametrize("most_listed", [15_000, 100])
+def test_the_readers_prices_give_what_a_run_with_them_does(browser, town, tmp_path, monkeypatch, most_listed):
+    monkeypatch.setattr("citywind.assessment.roofs.MOST_SHOWN", most_listed)
+    wards = write_shapes(
+        tmp_path / "wards.gpkg", [box(0, -97_000, 900, 2000), box(900, -97_000, 1100, 2000)], name=["West", NAME]
+    )
+    common = {"boundary": wards, "group_by": "area", "cache": tmp_path / "cache"}
+    bare = citywind.run(town, out=tmp_path / "bare", **common)
+    priced = citywind.run(town, out=tmp_path / "priced", turbine_cost=3000, energy_price=0.31, grant=700, **common)
+    counts = priced.turbines.verdict.value_counts()
+    with opened(browser, bare) as tried, opened(browser, priced) as page:
+        before = tried.inner_text("header")
+        enter_prices(tried, cost=3000, price=0.31, grant=700)
+        assert table_of(tried, "best") == table_of(page, "best")
+        for shown in tried, page:
+            expect(shown.locator("#lead")).to_contain_text(
+                "an installed cost of 3,000, a grant of 700 and a price of 0.31"
+            )
+        tally = [int(count.replace(",", "")) for count in re.findall(r"\d[\d,]*", tried.inner_text("#tally"))]
+        expected = [counts[verdict] for verdict in ("worth measuring", "marginal", "no")]
+        assert tally == pytest.approx(expected, abs=0 if most_listed > 100 else 3)
+        if most_listed > 100:
+            assert (tried.inner_text("#verdict"), table_of(tried, "groups")) == (
+                page.inner_text("#verdict"),
+                table_of(page, "groups"),
+            )
+            money = tried.evaluate("[judged.net_present_value, judged.break_even_cost]")
+            np.testing.assert_allclose(
+                np.transpose(money), priced.turbines[["net_present_value", "break_even_cost"]], atol=0.01
+            )
+        else:
+            tried.fill("#query", str(priced.turbines.id[500]))
+            expect(tried.locator("#matches")).to_contain_text("leaves out")
+        tried.click("#prices button")
+        expect(tried.locator("header")).to_have_text(before)
+        enter_prices(page, cost="", price="")
+        assert page.inner_text("#verdict") == tried.inner_text("#verdict")
+
+
+LONG_IDS = [f"osgb10000521234567{number}" for number in range(3)]
+
+
+@pytest.fixture(scope="module")
+def untidy(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("private-folder")
+    crescent = shapely.union(box(100, 100, 20, 160), box(100, 240, 200, 20))
+    shapes = [crescent, box(200, 100, 30, 30), box(400, 400, 20, 20)]
+    names = ["Łódź Municipal Waterworks and Pumping Station", None, "St John’s"]
+    footprints = write_shapes(folder / "f.gpkg", shapes, toid=LONG_IDS, name=names)
+    heights = heights_of([(shapes[0], 12), (shapes[1], 9)])
+    prices = {"turbine_cost": 125_000, "energy_price": 0.25, "currency": "EUR"}
+    return run(folder, heights, footprints=footprints, rose=wind_from(folder, 90), **prices)
+
+
+def test_any_building_is_found_however_it_is_asked_for(browser, untidy):
+    spot = untidy.buildings.centroid[1]
+    longitude, latitude = untidy.buildings.centroid.to_crs(4326)[1].coords[0]
+    west, north = divmod(-longitude * 60, 60), divmod(latitude * 60, 60)
+    on_the_second = [
+        f"x {spot.x:.0f}, y {spot.y:.0f}",
+        f"{spot.x}\t{spot.y}",
+        f"({latitude:.5f}, {longitude:.5f})",
+        f"{latitude:.5f}; {longitude:.5f}".replace(".", ","),
+        f"{latitude:.5f}, {longitude:.5f}".replace(".", ","),
+        f"{north[0]:.0f}°{north[1]:.3f}'N {west[0]:.0f}°{west[1]:.3f}'W",
+        f"N {north[0]:.0f}° {int(north[1])}′ {north[1] % 1 * 60:.1f}″, W {west[0]:.0f}° {int(west[1])}′ "
+        f"{west[1] % 1 * 60:.1f}″",
+    ]
+    queries = {"lodz": LONG_IDS[0], "st john's": "No estimate: not in the LiDAR", LONG_IDS[2]: "No estimate"}
+    with opened(browser, untidy) as page:
+        for query, said in (queries | dict.fromkeys(on_the_second, LONG_IDS[1])).items():
+            page.evaluate("map.closePopup() && null")
+            page.fill("#query", query)
+            page.press("#query", "Enter")
+            assert page.evaluate("opened.popup.isOpen()"), query
+            expect(page.locator(".leaflet-popup >> nth=-1")).to_contain_text(said)
+        for far_off in "-33.9, 151.2", "53.50710, 88.5", "0, 0":
+            page.fill("#query", far_off)
+            expect(page.locator("#matches")).to_contain_text("not on this map")
+
+
+def test_long_names_fit_a_phone_and_no_folder_is_named(browser, untidy, tmp_path):
+    assert "private-folder" not in (untidy.folder / "report.html").read_text("utf-8")
+    with opened(browser, untidy, 390) as page:
+        assert page.evaluate("document.documentElement.scrollWidth") <= 390
+        assert page.evaluate(
+            "[...document.querySelectorAll('#best td')].every((cell) => cell.scrollWidth <= cell.clientWidth)"
+        )
+        page.locator("#best a").first.click()
+        south, east = page.evaluate("[-opened.popup.getLatLng().lat, opened.popup.getLatLng().lng]")
+        assert untidy.buildings.geometry[0].distance(box(east, south, 0.1, 0.1)) < 1
+    citywind.assess_site(untidy, building=LONG_IDS[0], mast=[6, 10], out=tmp_path)
+    with opened(browser, tmp_path, 390, "sheet.html") as page:
+        assert page.evaluate("document.documentElement.scrollWidth") <= 390
+
+
+def test_the_legend_the_readout_and_the_menu_agree_with_the_map(browser, mapped):
+    with opened(browser, mapped, 1400) as page:
+        assert not overlap(page.locator(".legend").bounding_box(), page.locator("#map").bounding_box())
+        assert all(
+            re.fullmatch(r"\d+(\.\d)?( or (more|less))?", tick)
+            for tick in page.locator("#ticks span").all_inner_texts()
+        )
+        page.select_option("#layer", "0")
+        page.mouse.move(*point_at(page, 640, 380))
+        expect(page.locator(".readout")).to_contain_text("m/s")
+        page.select_option("#layer", "verdicts")
+        expect(page.locator(".readout")).to_be_empty()
+        expect(page.locator("#keys")).to_contain_text("marginal")
+        page.goto("data:,")
+        page.go_back()
+        assert (page.input_value("#layer") == "verdicts") == page.evaluate("element('map').matches('.of-verdicts')")
+
+
+def test_a_wind_just_under_the_viable_speed_is_not_shown_as_it(browser, street, command, tmp_path):
+    wind = 5 * 3.998 / float(street.turbines.wind_speed[0])
+    _, printed, _ = command(
+        "run",
+        "--heights",
+        street.settings.heights,
+        "--footprints",
+        street.settings.footprints,
+        "--wind",
+        wind,
+        "--out",
+        tmp_path,
+    )
+    assert ("3.99 m/s" in printed, "4.00" in printed) == (True, False)
+    with opened(browser, tmp_path) as page:
+        page.locator("#best a").first.click()
+        expect(page.locator(".leaflet-popup")).to_contain_text("Wind: 3.99 m/s")
