@@ -55,6 +55,9 @@ DISCS = [
     Disc("bilbao-old-town", LEFT_OUT, "bilbao", 499_827, 4_795_222, 2),
     Disc("gothenburg-north", LEFT_OUT, "gothenburg", 319_141, 6_400_253, 2),
     Disc("gothenburg-south", LEFT_OUT, "gothenburg", 318_841, 6_399_633, 2),
+    Disc("bilbao-docks", LEFT_OUT, "bilbao", 500_043, 4_795_766, 2),
+    Disc("bilbao-ridge", LEFT_OUT, "bilbao", 500_241, 4_794_382, 2),
+    Disc("gothenburg-quay", LEFT_OUT, "gothenburg", 319_710, 6_400_424, 2),
 ]
 
 

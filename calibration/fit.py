@@ -21,7 +21,7 @@ from citywind.models.roof import constants
 from citywind.models.roof.constants import Fitted
 from citywind.physics import wakes
 from citywind.physics.boundary_layer import OPEN_FRICTION, MarchConstants
-from citywind.physics.uncertainty import P90, ErrorConstants, error_of_the_mean, range_around, roof_error
+from citywind.physics.uncertainty import P90, ErrorConstants, roof_error
 
 START = Fitted(
     MarchConstants(1.5, 0.1, 1, 3, 3),
@@ -85,11 +85,10 @@ def profile_errors(case: Case, trial: MarchConstants) -> np.ndarray:
 
 
 def weights_of(case: Case, sample: Sample, kinds: np.ndarray) -> np.ndarray:
-    """Each case counts alike, whatever its number of hubs."""
+    """Each case counts alike, whatever its number of hubs, and even if it has only trees."""
     per_hub = min(SHARE_OF_HUBS * POINTS / max((kinds == HUB).sum(), 1), 8)
-    return np.select([kinds == HUB, kinds == STREET], [per_hub, 0.7], 1) * (
-        1 if case.simulation.layout.is_fine else COARSE_WEIGHT
-    )
+    weights = np.select([kinds == HUB, kinds == STREET], [per_hub, 0.7], 1)
+    return weights * POINTS / weights.sum() * (1 if case.simulation.layout.is_fine else COARSE_WEIGHT)
 
 
 def softened(errors: np.ndarray, weights: np.ndarray, width: float) -> np.ndarray:
@@ -109,25 +108,17 @@ def speed_errors(samples: Samples, discs: Discs, trial: wakes.WakeConstants) -> 
 
 
 def fit_correlation(discs: Discs, fitted: Fitted) -> float:
-    """How far one hub's errors go together among the sectors: so far that the range holds its share of the means."""
-    parts = []
+    """The mean correlation between one hub's errors in two sectors, each as a share of its standard error."""
+    scores = []
     for sectors, kinds in discs:
         by_sector = []
         for sample in sectors:
             unsheltered, shelter = sample.wind(fitted.wakes)
             error = roof_error(unsheltered, shelter.speed_ratio, sample.heights - sample.roofs, fitted.errors)
-            by_sector.append(np.array([unsheltered * shelter.speed_ratio, sample.truth, error]) * sample.regional)
-        parts.append(np.stack(by_sector, axis=-1)[:, kinds == HUB])
-    ours, truth, errors = np.concatenate(parts, axis=1)
-    trials = np.linspace(0, 1, 21)
-    ranges = (
-        range_around(
-            ours.mean(axis=1), error_of_the_mean(errors, np.full(8, 1 / 8), trial), fitted.errors.district_error
-        )
-        for trial in trials
-    )
-    held = [np.mean((low <= truth.mean(axis=1)) & (truth.mean(axis=1) <= high)) for low, high in ranges]
-    return float(trials[np.abs(np.subtract(held, IN_RANGE)).argmin()])
+            by_sector.append(((unsheltered * shelter.speed_ratio - sample.truth) / error)[kinds == HUB])
+        scores.append(by_sector - np.mean(by_sector))  # what a whole district shares is an error of its own
+    between = np.corrcoef(np.hstack(scores))
+    return max(float(between[np.triu_indices_from(between, 1)].mean()), 0.0)
 
 
 def intensity_errors(case: Case, sample: Sample, wind: tuple, trial: wakes.GustConstants) -> np.ndarray:

@@ -30,6 +30,7 @@ def write_rectangles(name: str, rectangles: list[tuple[dict[str, object], tuple[
 
 
 write_rectangles("tower.geojson", [({"id": "tower", "height": 80}, (401_600, 402_100, 401_640, 402_140))])
+write_rectangles("parks.geojson", [({"name": "The park"}, (401_560, 402_060, 401_800, 402_290))])
 write_rectangles(
     "wards.geojson",
     [

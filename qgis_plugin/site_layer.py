@@ -34,7 +34,9 @@ def site_layer(sites: list[dict[str, Any]], name: str) -> core.QgsVectorLayer:
     for site in sites:
         if site.get("longitude") not in (None, ""):
             feature = core.QgsFeature(layer.fields())
-            feature.setGeometry(core.QgsGeometry.fromPointXY(core.QgsPointXY(float(site["longitude"]), float(site["latitude"]))))
+            feature.setGeometry(
+                core.QgsGeometry.fromPointXY(core.QgsPointXY(float(site["longitude"]), float(site["latitude"])))
+            )
             feature.setAttributes([site.get(field) or None for field in _FIELDS])
             layer.dataProvider().addFeature(feature)
     layer.renderer().setSymbol(core.QgsMarkerSymbol.createSimple({"name": "star", "color": "#d55e00", "size": "5"}))

@@ -111,7 +111,7 @@ def map_names(response_times: tuple[float, ...]) -> list[str]:
 def on_masts_title(settings: Settings) -> str:
     """The title of the map that shows each roof at the height on which it is ranked."""
     if settings.options:
-        return "Mean wind on the mast of each roof's option (m/s)"
+        return "Mean wind on each roof's mast (m/s)"
     masts = " or ".join(f"{mast:g}" for mast in sorted({settings.small_mast, settings.large_mast}))
     return f"Mean wind on each roof's mast of {masts} m (m/s)"
 

@@ -13,7 +13,6 @@ from citywind.outputs.variables import VERDICT_COLOURS, Variable, ramp_colours
 from citywind.outputs.words import VERDICT_WORDS
 
 NO_ESTIMATE = "#c8c8c8"
-_WHOLE_TOWN = 30_000  # the scale from which every site is drawn
 _CLOSE_UP = 6000  # the scale from which every building is drawn
 
 
@@ -80,12 +79,12 @@ def _rank_label(columns: Iterable[str]) -> str:
 def turbine_style(shortlist: int, aliases: dict[str, str], columns: Iterable[str]) -> str:
     """QML that colours every site by its verdict, and labels the best. Any other "no" shows only close up."""
     rules = []
-    for verdict, size in zip(Verdict, (2.6, 2.0, 1.4), strict=True):
+    for verdict, size in zip(Verdict, (3.2, 2.2, 1.4), strict=True):
         words = VERDICT_WORDS[verdict]
         condition = f""""verdict" = '{words}'"""
         if verdict is Verdict.NO:
-            condition += f' AND ("rank" <= {shortlist} OR @map_scale < {_WHOLE_TOWN})'
-        rules.append(_rule(words, condition, VERDICT_COLOURS[verdict], size, "#ffffff"))
+            condition += f' AND ("rank" <= {shortlist} OR @map_scale < {2 * _CLOSE_UP})'
+        rules.append(_rule(words, condition, VERDICT_COLOURS[verdict], size, "#ffffff" if verdict else "#000000"))
     label = {"text": _rank_label(columns), "filter": f'"rank" <= {shortlist}', "colour": "120,45,0,255"}
     return render("vector.qml", rules=rules, aliases=aliases, label=label)
 
