@@ -11,21 +11,44 @@ import sys
 import time
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
+from tempfile import TemporaryDirectory
+
+import psutil
 
 CITYWIND = [sys.executable, "-m", "citywind"]
 
 
-def measure(command: list[str]) -> dict[str, float]:
-    """Wall time and peak memory of a command in a process of its own."""
+def _memory_of(process: psutil.Process) -> int:
+    """The bytes that a process and all its children hold now."""
+    try:
+        return sum(each.memory_info().rss for each in [process, *process.children(recursive=True)])
+    except psutil.Error:
+        return 0
+
+
+def measure(command: list[str], **environment: str) -> dict[str, float]:
+    """A command's wall time, how busy it keeps the cores, and the peak memory of all its processes together."""
     start = time.perf_counter()
-    process = subprocess.Popen(command, stdout=subprocess.DEVNULL)
-    _, status, usage = os.wait4(process.pid, 0)
+    process = psutil.Popen(command, stdout=subprocess.DEVNULL, env=os.environ | environment)
+    peak = 0
+    while not (ended := os.wait4(process.pid, os.WNOHANG))[0]:
+        peak = max(peak, _memory_of(process))
+        time.sleep(0.04)
+    seconds = time.perf_counter() - start
+    _, status, usage = ended
     if status:
         raise SystemExit(f"{' '.join(command)} failed")
-    return {
-        "seconds": time.perf_counter() - start,
-        "peak MB": usage.ru_maxrss / (2**20 if sys.platform == "darwin" else 2**10),
-    }
+    busy = 100 * (usage.ru_utime + usage.ru_stime) / seconds / (os.cpu_count() or 1)
+    return {"seconds": seconds, "cores busy %": busy, "peak MB": peak / 2**20}
+
+
+def first_demos(out: Path) -> dict[str, dict[str, float]]:
+    """With nothing compiled, as after installing, and then again."""
+    found = {}
+    with TemporaryDirectory(dir=out.parent) as folder:
+        for name in "the first demo", "the second demo":
+            found[name] = measure([*CITYWIND, "demo", f"--out={folder}/{name}"], NUMBA_CACHE_DIR=f"{folder}/compiled")
+    return found
 
 
 def decode_everything(city: Path) -> float:
@@ -51,6 +74,13 @@ def best_building(out: Path) -> str:
         return next(csv.DictReader(file))["id"]
 
 
+def six_options(out: Path) -> Path:
+    rows = ("generic,3", "generic,6", "generic,10", "Skystream3.7,6", "Skystream3.7,10", "SD6,10")
+    path = out.with_name(out.name + "-options.csv")
+    path.write_text("name,turbine,mast,cost\n" + "".join(f"{n},{row},{5000 * n}\n" for n, row in enumerate(rows, 1)))
+    return path
+
+
 def one_round(city: Path, out: Path) -> dict[str, dict[str, float]]:
     def run(*flags: str, fresh: bool = True) -> dict[str, float]:
         if fresh:
@@ -66,9 +96,12 @@ def one_round(city: Path, out: Path) -> dict[str, dict[str, float]]:
         "maps": run("--only=maps"),
         "everything, published": run("--model=published"),
         "everything": run(),
+        "everything again, another price": run("--turbine-cost=9000", "--energy-price=0.25", fresh=False),
         "everything again, another wind": run("--wind=6", fresh=False),
         "a sheet": measure([*CITYWIND, "site", str(out), f"--building={best_building(out)}", f"--out={out}-sheet"]),
+        "six options": run(f"--options={six_options(out)}", "--energy-price=0.25"),
         "help": measure([*CITYWIND, "--help"]),
+        **first_demos(out),
     }
 
 
