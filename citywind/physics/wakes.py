@@ -150,6 +150,20 @@ def source_height(height: Values, constants: WakeConstants) -> Values:
     return np.hypot(height, constants.descent)
 
 
+def open_speeds(height: Values, constants: WakeConstants) -> tuple[Values, Values]:
+    """The wind of open country at a height, and the same if eddies mixed it down as they do between buildings."""
+    level = open_country_speed(height)
+    return level, open_country_speed(np.hypot(height, constants.street_mixing)) * np.minimum(level / _AT_ONE_METRE, 1)
+
+
+def given_back(
+    mean: Values, at_source: Values, level: Values, mixed: Values, enclosure: Values, constants: WakeConstants
+) -> Values:
+    """The sum behind `between_the_wakes`, from the `open_speeds`. The compiled loops share it."""
+    in_a_clearing = (mean + constants.clearing_share * (at_source - mean)) * level
+    return in_a_clearing + constants.wake_share * enclosure * (at_source * mixed - in_a_clearing)
+
+
 def between_the_wakes(
     mean: Values, at_source: Values, height: Values, enclosure: Values, constants: WakeConstants
 ) -> Values:
@@ -159,11 +173,7 @@ def between_the_wakes(
     country. The mean already holds the drag of the obstacles near by. So the part that their wakes take again is first
     given back, and nothing counts twice.
     """
-    level = open_country_speed(height)
-    mixed = open_country_speed(np.hypot(height, constants.street_mixing)) * np.minimum(level / _AT_ONE_METRE, 1)
-    share = constants.wake_share * enclosure
-    in_a_clearing = mean + constants.clearing_share * (at_source - mean)
-    return (1 - share) * (in_a_clearing * level) + share * (at_source * mixed)
+    return given_back(mean, at_source, *open_speeds(height, constants), enclosure, constants)
 
 
 def large_eddy_intensity(height: Values, constants: GustConstants) -> Values:

@@ -22,12 +22,15 @@ from citywind.models.roof.shelter import Obstacles, Points, shelter_window
 from citywind.physics.arrays import level_of
 from citywind.physics.boundary_layer import CENTRES, layer_of
 from citywind.physics.compiled.interpolation import bilinear, trilinear
+from citywind.physics.compiled.jit import in_single_precision
+from citywind.physics.compiled.wakes import between_the_wakes
 from citywind.physics.hills import HILL_LEVELS
 from citywind.physics.rotor import STRIP_OFFSETS, rotor_equivalent_speed
-from citywind.physics.wakes import Shelter, between_the_wakes, source_height
+from citywind.physics.wakes import Shelter, open_speeds, source_height
 from citywind.store.surface_tiles import BUILDING, STEPS_PER_METRE, Surface
 
 _ASIDE = 2.0  # m by which a wake's side may lie elsewhere than the model has it
+_STEPS_ASIDE = _ASIDE * np.array([(1, -1, 0, 0), (0, 0, 1, -1)])  # east, and north
 
 
 def _cubed(values: np.ndarray) -> np.ndarray:
@@ -115,8 +118,9 @@ class RoofScaleWind(LocalWind):
 
     def _unsheltered(self, x: np.ndarray, y: np.ndarray, heights: np.ndarray, enclosure: np.ndarray) -> np.ndarray:
         """The wind between the wakes on level ground, divided by the regional wind, as (point, sector)."""
-        mean, at_source = np.split(self._neighbourhood[0].at(self.city.cells, x, y, layer_of(heights)), 2, axis=1)
-        return between_the_wakes(mean, at_source, heights[:, None], enclosure, FITTED.wakes)
+        means = self._neighbourhood[0].at(self.city.cells, x, y, layer_of(heights))
+        levels, mixed = open_speeds(heights, FITTED.wakes)
+        return between_the_wakes(means, levels, mixed, enclosure, in_single_precision(FITTED.wakes))
 
     def _hill_factors(self, x: np.ndarray, y: np.ndarray, heights: np.ndarray) -> np.ndarray:
         if self.hills is None:
@@ -149,34 +153,41 @@ class RoofScaleWind(LocalWind):
 
     def regional_at(self, x: np.ndarray, y: np.ndarray, heights: np.ndarray) -> np.ndarray:
         """The regional wind in m/s times the effect of the hills. It broadcasts to (point, sector)."""
-        return self._regional_at(x, y) * self._hill_factors(x, y, heights.astype(np.float32))
+        regional = self._regional_at(x, y)
+        hills = self._hill_factors(x, y, heights.astype(np.float32))
+        # Numpy is slow to broadcast along rows as short as these.
+        return hills * (regional.repeat(len(hills), axis=0) if len(regional) == 1 else regional)
 
-    def _speeds_above(self, hubs: Hubs, rises: np.ndarray) -> np.ndarray:
-        """The speeds at these heights in m above the hubs, as (rise, hub, sector)."""
-        heights = np.maximum(hubs.heights + rises[:, None], np.maximum(hubs.roofs, 0.01)).astype(np.float32)
-        ratios, enclosures = self._obstacles.shelter(Points(*hubs[:4], heights), fields=2)
-        for ratio, enclosure, height in zip(ratios, enclosures, heights, strict=True):
-            ratio *= self._unsheltered(hubs.x, hubs.y, height, enclosure) * self.regional_at(hubs.x, hubs.y, height)
-        return ratios
+    def _speeds_at(self, hubs: Hubs, heights: np.ndarray, shelter: np.ndarray) -> np.ndarray:
+        """The speeds as (height, hub, sector), from the fields of `Shelter` at those heights."""
+        return np.array(
+            [
+                ratio * self._unsheltered(hubs.x, hubs.y, height, enclosure) * self.regional_at(hubs.x, hubs.y, height)
+                for ratio, enclosure, height in zip(*shelter[:2], heights.astype(np.float32), strict=True)
+            ]
+        )
 
     def _greatest_fall(self, hubs: Hubs, speeds: np.ndarray, shelter: np.ndarray) -> np.ndarray:
         """The most by which each hub's mean speed falls a short step aside. `shelter` is the hubs' speed ratios."""
-        fall = np.zeros(len(hubs.x))
-        for east, north in (_ASIDE, 0), (-_ASIDE, 0), (0, _ASIDE), (0, -_ASIDE):
-            x, y = hubs.x + east, hubs.y + north
-            pixels = self.window.index(x, y)
-            roofs = self.surface.heights_2cm[pixels] * (self.surface.classes[pixels] == BUILDING) / STEPS_PER_METRE
-            ratios = self._obstacles.shelter(Points(x, y, hubs.grounds, roofs, hubs.heights[None]), fields=2)[0, 0]
-            lost = self.city.rose.weighted(speeds * (1 - ratios / np.maximum(shelter, 1e-6)))
-            fall = np.maximum(fall, np.where(roofs <= hubs.heights, lost, 0))
-        return fall
+        x, y = ((along + steps[:, None]).ravel() for along, steps in zip((hubs.x, hubs.y), _STEPS_ASIDE, strict=True))
+        grounds, heights = (np.tile(values, len(_STEPS_ASIDE[0])) for values in (hubs.grounds, hubs.heights))
+        pixels = self.window.index(x, y)
+        roofs = self.surface.heights_2cm[pixels] * (self.surface.classes[pixels] == BUILDING) / STEPS_PER_METRE
+        ratios = self._obstacles.shelter(Points(x, y, grounds, roofs, heights[None]), fields=2)[0, 0]
+        lost = self.city.rose.weighted(
+            speeds * (1 - ratios.reshape(len(_STEPS_ASIDE[0]), *speeds.shape) / np.maximum(shelter, 1e-6))
+        )
+        return np.where((roofs <= heights).reshape(lost.shape), lost, 0).max(axis=0, initial=0)
 
     def at_turbines(self, hubs: Hubs, rotor_diameter: float | None) -> HubWind:
-        wind, shelter = self._wind_and_shelter(hubs, None)
+        rises = np.append(-WAKE_DOUBT, STRIP_OFFSETS * (rotor_diameter or 0))
+        around = np.maximum(hubs.heights + rises[:, None], np.maximum(hubs.roofs, 0.01))
+        shelter = self._obstacles.shelter(Points(*hubs[:4], np.vstack([hubs.heights, around])))
+        wind = self._wind_in(shelter[:, 0], hubs, None)
         weighted = self.city.rose.weighted
         mean = weighted(wind.speeds)
-        lower, *strips = self._speeds_above(hubs, np.append(-WAKE_DOUBT, STRIP_OFFSETS * (rotor_diameter or 0)))
-        fall = np.maximum(mean - weighted(lower), self._greatest_fall(hubs, wind.speeds, shelter))
+        lower, *strips = self._speeds_at(hubs, around, shelter[:, 1:])
+        fall = np.maximum(mean - weighted(lower), self._greatest_fall(hubs, wind.speeds, shelter[0, 0]))
         error = widened(wind.own_error, fall)
         low, high = speed_range(self.city, mean, error)
         rotor_speeds = rotor_equivalent_speed(np.array(strips))
@@ -184,15 +195,15 @@ class RoofScaleWind(LocalWind):
         return HubWind(wind.speeds, wind.intensities, low, high, error, columns, rotor_speeds)
 
     def at(self, hubs: Hubs, roughness: str | None = None, turbulence: str | None = None) -> HubWind:
-        return self._wind_and_shelter(hubs, turbulence)[0]
+        return self._wind_in(self._obstacles.shelter(Points(*hubs[:4], hubs.heights[None]))[:, 0], hubs, turbulence)
 
-    def _wind_and_shelter(self, hubs: Hubs, turbulence: str | None) -> tuple[HubWind, np.ndarray]:
+    def _wind_in(self, shelter: np.ndarray, hubs: Hubs, turbulence: str | None) -> HubWind:
         city = self.city
         x = hubs.x
         y = hubs.y
         heights = hubs.heights.astype(np.float32)
         weighted = self.city.rose.weighted
-        ratios, enclosures, unevenness = self._obstacles.shelter(Points(*hubs[:4], hubs.heights[None]))[:, 0]
+        ratios, enclosures, unevenness = shelter
         relative = self._unsheltered(x, y, heights, enclosures)
         hills = self._hill_factors(x, y, heights)
         level_ground = relative * self._regional_at(x, y)
@@ -210,4 +221,4 @@ class RoofScaleWind(LocalWind):
             "steep_terrain": self.hills.steep[self.hills.grid.index(x, y)] if self.hills else np.zeros(len(x), bool),
             "surroundings_guessed": is_guessed(self.window, self.surface, x, y),
         }
-        return HubWind(speeds, intensities, *speed_range(city, weighted(speeds), error), error, columns), ratios
+        return HubWind(speeds, intensities, *speed_range(city, weighted(speeds), error), error, columns)

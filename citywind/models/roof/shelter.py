@@ -21,6 +21,7 @@ _NODES_PER_DISTANCE = 4.2  # which makes a patch's deviation about 0.18 of its d
 _BLUR_REACH = 3.5  # nodes of a level, from which its blur and its interpolation draw
 _BITS = 8  # places are whole numbers of 1/256 pixel, so that no rounding depends on the tile
 _CHUNK = 528  # points, whose patches fit the cache. In rows of a power of two they would evict each other.
+_NODE = np.complex128  # any type as wide as a node's moments, so that they are copied in one move
 _BAND = 64  # rows of pixels
 _CLEAR = in_single_precision(Opacities(0, 0))
 
@@ -47,15 +48,32 @@ class _Pyramid(NamedTuple):
 
 
 @float_loop
+def _interpolate(corners: np.ndarray, downs: np.ndarray, rights: np.ndarray, found: np.ndarray) -> None:
+    """Each row of `corners` has every point's moments in turn. `found` is (moment, point)."""
+    first, second, third, fourth = corners[0], corners[1], corners[2], corners[3]
+    for point in range(len(downs)):
+        for moment in range(MOMENTS):
+            at = MOMENTS * point + moment
+            upper = first[at] + rights[point] * (second[at] - first[at])
+            lower = third[at] + rights[point] * (fourth[at] - third[at])
+            found[moment, point] = upper + downs[point] * (lower - upper)
+
+
+@float_loop
 def _read_patches(
     pyramid: _Pyramid, offsets: np.ndarray, rows: np.ndarray, cols: np.ndarray, patches: np.ndarray
 ) -> None:
-    """Fills `patches` as (patch, moment, point). `offsets` is (patch, 2)."""
-    firsts = np.zeros(patches.shape[2], np.int32)
-    downs, rights = np.zeros(len(firsts), np.float32), np.zeros(len(firsts), np.float32)
+    """Fills `patches` as (patch, moment, point). `offsets` is (patch, 2).
+
+    The four nodes around each point are first copied side by side, so that the interpolation runs in vectors.
+    """
+    count = len(rows)
+    firsts = np.empty(count, np.uint32)
+    downs, rights = np.empty(count, np.float32), np.empty(count, np.float32)
+    corners = np.empty((4, count), _NODE)
+    moments = corners.view(np.float32)
     for patch, level in enumerate(pyramid.level_of_patch):
-        nodes = pyramid.coarse[pyramid.starts[level] :] if level else pyramid.pixels
-        target = patches[patch]
+        nodes = (pyramid.coarse[pyramid.starts[level] :] if level else pyramid.pixels).view(_NODE)
         down_to = offsets[patch, 0] - (0 if level else pyramid.first_row << _BITS)
         right_to = offsets[patch, 1]
         shift = np.int32(_BITS + level)
@@ -63,21 +81,21 @@ def _read_patches(
         mask = np.int32((1 << shift) - 1)
         unit = np.float32(1 / (1 << shift))
         # Numba widens whole numbers at every step, and half as many would then fit a vector.
-        for point in range(len(rows)):
+        for point in range(count):
             row, col = np.int32(rows[point] + down_to), np.int32(cols[point] + right_to)
-            firsts[point] = (np.int32(row >> shift) * width + np.int32(col >> shift)) * MOMENTS
+            firsts[point] = np.int32(row >> shift) * width + np.int32(col >> shift)
             downs[point] = np.float32(np.int32(row & mask)) * unit
             rights[point] = np.float32(np.int32(col & mask)) * unit
         # Unsigned, so that numba need not allow for negative indices.
-        beside = np.uint64(MOMENTS)
-        below = np.uint64(width * MOMENTS)
-        for point in range(len(rows)):
-            down, right = downs[point], rights[point]
-            for moment in range(MOMENTS):
-                node = np.uint64(firsts[point] + moment)
-                upper = nodes[node] + right * (nodes[node + beside] - nodes[node])
-                lower = nodes[node + below] + right * (nodes[node + below + beside] - nodes[node + below])
-                target[moment, point] = upper + down * (lower - upper)
+        beside = np.uint64(1)
+        below = np.uint64(width)
+        for point in range(count):
+            first = np.uint64(firsts[point])
+            corners[0, point] = nodes[first]
+            corners[1, point] = nodes[first + beside]
+            corners[2, point] = nodes[first + below]
+            corners[3, point] = nodes[first + below + beside]
+        _interpolate(moments, downs, rights, patches[patch])
 
 
 @float_loop
@@ -87,28 +105,29 @@ def _shelter_of(
     places: tuple[np.ndarray, np.ndarray, np.ndarray, np.ndarray],
     heights: np.ndarray,
     constants: WakeConstants,
-    fields: int,
-) -> np.ndarray:
-    """As (field of Shelter, height, point, sector)."""
-    found = np.empty((fields, len(heights), heights.shape[1], len(offsets)), np.float32)
+    positions: np.ndarray,
+    found: np.ndarray,
+) -> None:
+    """Fills in the points' `positions` of `found`, which is (field of Shelter, height, point, sector)."""
+    fields = len(found)
     patches = np.empty((len(DISTANCES), MOMENTS, _CHUNK), np.float32)
     work = np.empty((compiled_wakes.WORK_ROWS, _CHUNK), np.float32)
-    of_sector = np.empty((fields, len(heights), _CHUNK), np.float32)
+    by_sector = np.empty((len(offsets), fields, len(heights), _CHUNK), np.float32)
     for start in range(0, heights.shape[1], _CHUNK):
         chunk = slice(start, start + _CHUNK)
         rows = places[0][chunk]
         cols = places[1][chunk]
         grounds = places[2][chunk]
         roofs = places[3][chunk]
-        own_heights = heights[:, chunk].copy()
+        chunk_heights = heights[:, chunk].copy()
         for sector in range(len(offsets)):
             _read_patches(pyramid, offsets[sector], rows, cols, patches)
-            compiled_wakes.shelter(patches, grounds, roofs, own_heights, constants, work, of_sector)
-            for field in range(fields):
-                for layer in range(len(heights)):
-                    for point in range(len(rows)):
-                        found[field, layer, start + point, sector] = of_sector[field, layer, point]
-    return found
+            compiled_wakes.shelter(patches, grounds, roofs, chunk_heights, constants, work, by_sector[sector])
+        for field in range(fields):
+            for layer in range(len(heights)):
+                for point in range(len(rows)):
+                    for sector in range(len(offsets)):
+                        found[field, layer, positions[start + point], sector] = by_sector[sector, field, layer, point]
 
 
 def shelter_window(city: Grid, bounds: Bounds, beyond: float = 0.0) -> Grid:
@@ -119,7 +138,7 @@ def shelter_window(city: Grid, bounds: Bounds, beyond: float = 0.0) -> Grid:
 
 
 class Obstacles:
-    """The obstacles on a `shelter_window`. They are read quickest for points in reading order."""
+    """The obstacles on a `shelter_window`. `patches` is quickest for points in reading order."""
 
     def __init__(self, window: Grid, surface: Surface, sectors: int, opacities: Opacities | None = None) -> None:
         self.window = window
@@ -161,10 +180,12 @@ class Obstacles:
 
     def shelter(self, points: Points, fields: int = len(Shelter._fields)) -> np.ndarray:
         """The first `fields` of Shelter, as (field, height, point, sector)."""
+        order = np.argsort(-points.y, kind="stable") if (np.diff(points.y) > 0).any() else np.arange(len(points.y))
         grounds, roofs, heights = (np.asarray(part, np.float32) for part in points[2:])
         found = np.empty((fields, *heights.shape, len(self.offsets)), np.float32)
         constants = in_single_precision(FITTED.wakes)
-        for run, pyramid, rows, cols in self._bands(points.x, points.y):
-            places = rows, cols, grounds[run].copy(), roofs[run].copy()
-            found[:, :, run] = _shelter_of(pyramid, self.offsets, places, heights[:, run].copy(), constants, fields)
+        for run, pyramid, rows, cols in self._bands(points.x[order], points.y[order]):
+            chosen = order[run]
+            places = rows, cols, grounds[chosen], roofs[chosen]
+            _shelter_of(pyramid, self.offsets, places, np.take(heights, chosen, axis=1), constants, chosen, found)
         return found

@@ -26,13 +26,14 @@ _PIXELS_AT_A_TIME = 40_000  # whose speeds by sector fit the processor's cache
 
 def _distinct_masts(sitings: list[Siting], roof_mast: float) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     """The distinct masts as (mast, label), which of them each siting has, and the doubt in m over each one's wakes."""
-    masts, of_siting = np.unique(
-        [np.append(roof_mast, siting.masts) for siting in sitings], axis=0, return_inverse=True
-    )
+    keys = [siting.masts.astype(float).tobytes() for siting in sitings]
+    distinct = dict(zip(keys, sitings, strict=True))
+    masts = np.array([np.append(roof_mast, siting.masts) for siting in distinct.values()])
+    of_siting = np.array([list(distinct).index(key) for key in keys])
     rotors = np.zeros(len(masts))
-    np.maximum.at(rotors, of_siting.ravel(), [siting.rotor_diameter or 0 for siting in sitings])
+    np.maximum.at(rotors, of_siting, [siting.rotor_diameter or 0 for siting in sitings])
     # Heights within a rotor's disc have a standard deviation of a quarter of its diameter.
-    return masts, of_siting.ravel(), np.hypot(WAKE_DOUBT, rotors / 4).round(1)
+    return masts, of_siting, np.hypot(WAKE_DOUBT, rotors / 4).round(1)
 
 
 def _cache_file(city: City, tile: Grid, masts: np.ndarray, spreads: np.ndarray) -> Path | None:

@@ -5,7 +5,7 @@ Each inner loop runs across the points, so that the compiler can take eight at a
 
 import numpy as np
 
-from citywind.physics.compiled.jit import float_loop
+from citywind.physics.compiled.jit import float_loop, inlined
 from citywind.physics.wakes import (
     DISTANCES,
     FADING,
@@ -15,6 +15,7 @@ from citywind.physics.wakes import (
     TINY,
     UPWIND,
     WakeConstants,
+    given_back,
 )
 
 WORK_ROWS = 8
@@ -139,3 +140,22 @@ def shelter(
             found[1, layer, point] = crowding / (crowding + constants.sparse_cover * height * height + TINY)
         if len(found) > 2:
             found[2, layer] = work[7]
+
+
+_given_back = inlined(given_back)
+
+
+@float_loop
+def between_the_wakes(
+    means: np.ndarray, levels: np.ndarray, mixed: np.ndarray, enclosures: np.ndarray, constants: WakeConstants
+) -> np.ndarray:
+    """As (point, sector). Each row of `means` has the sectors' means, and then their means at the source."""
+    sectors = enclosures.shape[1]
+    found = np.empty(enclosures.shape, np.float32)
+    for point in range(len(found)):
+        for sector in range(sectors):
+            mean, at_source = means[point, sector], means[point, sectors + sector]
+            found[point, sector] = _given_back(
+                mean, at_source, levels[point], mixed[point], enclosures[point, sector], constants
+            )
+    return found
