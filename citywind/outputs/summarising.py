@@ -1,6 +1,6 @@
 """Working out a run's summary, and the notices that only its finished maps and roofs can give."""
 
-from functools import partial
+from functools import cache, partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -164,6 +164,7 @@ def _typical_profiles(maps: Maps, rose: WindRose) -> TypicalProfiles:
     median = cells[len(cells) // 2]
     chosen = {"lowest district": cells[0], "median district": median, "tallest district": cells[-1]}
 
+    @cache
     def over(position: int) -> CellWind:
         return maps.wind_over(position, len(_PROFILE_HEIGHTS))
 

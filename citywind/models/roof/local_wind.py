@@ -180,7 +180,7 @@ class RoofScaleWind(LocalWind):
         return np.where((roofs <= heights).reshape(lost.shape), lost, 0).max(axis=0, initial=0)
 
     def at_turbines(self, hubs: Hubs, rotor_diameter: float | None) -> HubWind:
-        rises = np.append(-WAKE_DOUBT, STRIP_OFFSETS * (rotor_diameter or 0))
+        rises = np.append(-WAKE_DOUBT, STRIP_OFFSETS * rotor_diameter if rotor_diameter else [])
         around = np.maximum(hubs.heights + rises[:, None], np.maximum(hubs.roofs, 0.01))
         shelter = self._obstacles.shelter(Points(*hubs[:4], np.vstack([hubs.heights, around])))
         wind = self._wind_in(shelter[:, 0], hubs, None)
@@ -190,7 +190,7 @@ class RoofScaleWind(LocalWind):
         fall = np.maximum(mean - weighted(lower), self._greatest_fall(hubs, wind.speeds, shelter[0, 0]))
         error = widened(wind.own_error, fall)
         low, high = speed_range(self.city, mean, error)
-        rotor_speeds = rotor_equivalent_speed(np.array(strips))
+        rotor_speeds = rotor_equivalent_speed(np.array(strips)) if strips else wind.speeds
         columns = wind.columns | {"roof_error": error, "rotor_wind_speed": weighted(rotor_speeds)}
         return HubWind(wind.speeds, wind.intensities, low, high, error, columns, rotor_speeds)
 
