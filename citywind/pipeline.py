@@ -7,6 +7,7 @@ from citywind.assessment.masts import corrected_by_masts
 from citywind.inputs.conditions import Conditions, read_conditions
 from citywind.inputs.settings_file import load_settings
 from citywind.maps.mapping import map_wind
+from citywind.models.compiling import compiling_ahead
 from citywind.models.interface import WindModel
 from citywind.outputs import writing
 from citywind.outputs.folder import Draft, atomic_write
@@ -52,7 +53,7 @@ def run(
     """
     chosen = load_settings(settings_file, settings)
     out = writing.destination(chosen)
-    with reporting(progress) as reporter:
+    with reporting(progress) as reporter, compiling_ahead(chosen):
         with reporter.stage("Checking the inputs"):
             cache = Cache.of(chosen)
             cache.drop_damaged()

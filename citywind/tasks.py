@@ -25,7 +25,8 @@ _WORKER_SECONDS = 60
 _REPORT_SECONDS = 0.25
 
 
-def _usable_cores() -> int:
+def usable_cores() -> int:
+    """The cores that this process may run on."""
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
@@ -142,4 +143,4 @@ def _connected(address: str | None) -> Iterator[Any]:
 def running(folder: Path, workers: int | None, scheduler: str | None, progress: Progress) -> Iterator[Runner]:
     """Yields a Runner on local threads, or on the `scheduler`'s cluster, whose workers must see `folder`."""
     with _connected(scheduler) as client:
-        yield Runner(folder, workers or _usable_cores(), client, progress)
+        yield Runner(folder, workers or usable_cores(), client, progress)

@@ -136,6 +136,7 @@ class WindModel(ABC):
     reach: ClassVar[float] = SEARCH_RADIUS  # m around a roof, within which it needs the surface
     uses_roughness: ClassVar[bool] = True  # whether --roughness and --fetch change its wind
     usual_turbulence: ClassVar[str | None] = None  # the published model that gives its T.I., unless it has its own
+    rehearsal: ClassVar[str | None] = None  # a module that compiles its slowest loops: see `compiling`
     since_format: ClassVar[int] = 1  # results folders of an earlier format hold an earlier version of it
 
     @property

@@ -42,6 +42,7 @@ class RoofModel(WindModel):
     knows_terraces = True
     has_real_air = True
     uses_roughness = False
+    rehearsal = "citywind.models.roof.rehearsal"
     since_format = 4
 
     @property

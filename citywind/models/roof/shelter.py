@@ -99,7 +99,7 @@ def _read_patches(
 
 
 @float_loop
-def _shelter_of(
+def shelter_of(
     pyramid: _Pyramid,
     offsets: np.ndarray,
     places: tuple[np.ndarray, np.ndarray, np.ndarray, np.ndarray],
@@ -187,5 +187,5 @@ class Obstacles:
         for run, pyramid, rows, cols in self._bands(points.x[order], points.y[order]):
             chosen = order[run]
             places = rows, cols, grounds[chosen], roofs[chosen]
-            _shelter_of(pyramid, self.offsets, places, np.take(heights, chosen, axis=1), constants, chosen, found)
+            shelter_of(pyramid, self.offsets, places, np.take(heights, chosen, axis=1), constants, chosen, found)
         return found

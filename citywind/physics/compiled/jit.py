@@ -1,6 +1,8 @@
 """How citywind's loops are compiled."""
 
+import inspect
 from collections.abc import Callable
+from pathlib import Path
 from typing import Any
 
 import numba
@@ -26,6 +28,15 @@ inlined = _compiler(inline="always")
 
 float_loop = _compiler(error_model="numpy", fastmath={"nnan", "nsz", "contract"})
 """For arithmetic without NaN, which may then be done in vector instructions. Sums keep their order."""
+
+
+def is_stored(compiled: Any) -> bool:
+    """Whether a loop's compiled code is on disk and newer than its source, or else can never be kept."""
+    if compiled.stats.cache_path is None:
+        return True
+    source = Path(inspect.getfile(compiled.py_func))
+    indices = Path(compiled.stats.cache_path).glob(f"{source.stem}.{compiled.__name__}-*.nbi")
+    return any(index.stat().st_mtime >= source.stat().st_mtime for index in indices)
 
 
 def in_single_precision(constants: Any) -> Any:
