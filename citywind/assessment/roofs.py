@@ -35,7 +35,7 @@ from citywind.notices.notes import Notes
 from citywind.progress import stop_if_cancelled
 from citywind.settings.run import counted_speeds
 from citywind.settings.stages import Stored
-from citywind.store.cache import Cache
+from citywind.store.cache import Cache, digest
 from citywind.store.footprints import Footprints
 from citywind.store.neighbours import distances_to
 from citywind.store.polygons import Polygons
@@ -59,6 +59,12 @@ class Roofs:
     grid: Grid
     speed_files: dict[Grid, Path]
     later_options: pd.Series  # by a building's key, the number of its option if that is not the first
+    kept: Path  # a folder of the cache that no price changes
+
+    @property
+    def choice_key(self) -> str:
+        """Changes when any building takes another option, which is all that a price can change of the roofs' wind."""
+        return digest(self.later_options.index.to_numpy(), self.later_options.to_numpy())
 
     def _on_own_masts(self, stored: Archive) -> np.ndarray:
         at_masts = stored["at_masts"]
@@ -251,4 +257,5 @@ def assess_roofs(model: WindModel, conditions: Conditions, cache: Cache, scratch
         grid=store.grid,
         speed_files={tile: job.speeds_file(tile) for tile in tiles},
         later_options=pd.Series(later_options[1], later_options[0]),
+        kept=kept,
     )

@@ -1,6 +1,7 @@
 """The `citywind` command. Only the chosen subcommand is imported, so that `--help` is instant."""
 
 import atexit
+import ctypes
 import gc
 import io
 import logging
@@ -8,7 +9,7 @@ import os
 import sys
 import warnings
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from typing import Annotated
 
 import typer
@@ -110,6 +111,14 @@ def main(arguments: list[str] | None = None) -> None:
         raise
 
 
+def _reuse_freed_memory() -> None:
+    """Has glibc keep a finished tile's arrays for the next. By default it returns them, and each page faults anew."""
+    trim_threshold, mmap_threshold, arena_max = -1, -3, -8  # the numbers of mallopt's parameters
+    with suppress(AttributeError, OSError, TypeError):
+        for parameter, value in (arena_max, 1), (mmap_threshold, 2**28), (trim_threshold, 2**28):
+            ctypes.CDLL(None).mallopt(parameter, value)
+
+
 def program() -> None:
     """The command's entry point. It has the process to itself, so only here may that be tuned."""
     # Tiles are the parallel work. Starting a BLAS thread per core would only slow the import.
@@ -117,4 +126,5 @@ def program() -> None:
     # Nearly all of our Python objects are made by imports and live to the end, so looking for garbage is wasted time.
     gc.set_threshold(100_000)
     atexit.register(gc.freeze)
+    _reuse_freed_memory()
     main()

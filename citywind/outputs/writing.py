@@ -27,6 +27,7 @@ from citywind.outputs.shortlist import shortlist_of
 from citywind.outputs.summary import RunSummary
 from citywind.outputs.words import frame_in_words
 from citywind.settings.run import Settings
+from citywind.store.kept_files import write_or_copy
 from citywind.store.profiles import SURFACE, TERRAIN
 from citywind.tasks import Runner
 
@@ -116,7 +117,9 @@ class Files:
 
     def _roof_raster(self, roofs: "Roofs", limits: tuple[float, float], on_own_masts: bool) -> None:
         path = self.draft.path(layout.ROOFS_ON_MASTS if on_own_masts else layout.ROOFS)
-        write_roof_raster(path, roofs.grid, partial(roofs.speeds, on_own_masts=on_own_masts), limits)
+        tiles = partial(roofs.speeds, on_own_masts=on_own_masts)
+        write = partial(write_roof_raster, grid=roofs.grid, tiles=tiles, limits=limits)
+        write_or_copy(path, write, roofs.kept, variant=roofs.choice_key)
 
     def _tables(self, roofs: "Roofs") -> None:
         path = self.draft.path

@@ -45,7 +45,8 @@ def _content(values: np.ndarray) -> str:
     return hashlib.sha256(b"".join(values) if values.dtype == object else values.tobytes()).hexdigest()
 
 
-def _digest(*parts: Any) -> str:
+def digest(*parts: Any) -> str:
+    """A short key for plain data and arrays."""
     return hashlib.sha256(json.dumps(parts, default=_content).encode()).hexdigest()[:16]
 
 
@@ -68,7 +69,7 @@ def cache_key(settings: Settings, run_id: str, stage: Stored = Stored.SURFACE) -
     `run_id` stands in for the version of a remote file whose server gives none.
     """
     names = [name for name in Settings.model_fields if stage in Stored(about(Settings, name)["stages"])]
-    return _digest(__version__, {name: _state_of(settings, name, run_id) for name in names})
+    return digest(__version__, {name: _state_of(settings, name, run_id) for name in names})
 
 
 @dataclass(frozen=True)
@@ -93,7 +94,7 @@ class ModelCache:
 
     def folder(self, subject: str, stage: Stored = Stored.SURFACE, inputs: object = None) -> Path:
         """A folder for one `subject`, and another whenever a setting of its `stage` changes, or the `inputs` do."""
-        path = self.root / f"{self.name}-{subject}-{_digest(self.constants, self.keys.get(stage), inputs)}"
+        path = self.root / f"{self.name}-{subject}-{digest(self.constants, self.keys.get(stage), inputs)}"
         path.mkdir(parents=True, exist_ok=True)
         os.utime(path)  # so that it is the one to stay
         return path

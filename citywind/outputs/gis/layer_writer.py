@@ -1,14 +1,16 @@
 """Handing layers to GDAL, in this process or in another.
 
 pyogrio holds Python's lock while it writes, which stops every other thread. So for a large city this file is run as a
-script, and is told of each layer once its rows are on disk. It imports nothing of citywind, so it starts quickly.
+script, and is told of each batch of rows once it is on disk. It imports nothing of citywind, so it starts quickly.
 """
 
 import json
 import subprocess
 import sys
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import suppress
+from itertools import chain, groupby
+from operator import itemgetter
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import NamedTuple
@@ -42,15 +44,16 @@ def write_layers(path: Path, crs: str, layers: Iterable[Layer]) -> None:
 
 
 def _feed(writer: subprocess.Popen, layers: Sequence[Layer], folder: str, between_steps: Callable[[], None]) -> None:
-    """Tells the writer of each layer once its rows are on disk, and waits for it to finish."""
+    """Tells the writer of each batch of rows once it is on disk, and waits for it to finish."""
     assert writer.stdin
     for name, kind, rows in layers:
-        file = f"{folder}/{name}.arrows"
-        with pa.ipc.new_stream(file, rows.schema) as stream:
-            for batch in rows:
-                stream.write_batch(batch)
-        writer.stdin.write(json.dumps([name, kind, file]).encode() + b"\n")
-        writer.stdin.flush()
+        # An empty batch comes first, so that a layer with no rows still has its columns.
+        for number, batch in enumerate(chain([rows.schema.empty_table()], rows)):
+            file = f"{folder}/{name}-{number}.arrows"
+            with pa.ipc.new_stream(file, rows.schema) as stream:
+                stream.write(batch)
+            writer.stdin.write(json.dumps([name, kind, file]).encode() + b"\n")
+            writer.stdin.flush()
     writer.stdin.close()
     while writer.poll() is None:
         between_steps()
@@ -81,8 +84,15 @@ def write_layers_aside(path: Path, crs: str, layers: Sequence[Layer], between_st
             raise OSError(errors.read().decode(errors="replace").strip().rpartition("\n")[2] or "GDAL was stopped")
 
 
+def _layers_told(lines: Iterable[str]) -> Iterator[Layer]:
+    """The layers that `_feed` tells of. Each is to be read to its end before the next."""
+    for (name, kind), told in groupby(map(json.loads, lines), itemgetter(0, 1)):
+        streams = (pa.ipc.open_stream(pa.OSFile(file)) for _, _, file in told)
+        schema = next(streams).schema
+        yield Layer(name, kind, pa.RecordBatchReader.from_batches(schema, chain.from_iterable(streams)))
+
+
 if __name__ == "__main__":
     # pyogrio imports these if it can, which takes half a second, and needs none of them here.
     sys.modules.update(dict.fromkeys(("pandas", "geopandas", "pyproj", "shapely")))  # type: ignore[arg-type]
-    told = (Layer(name, kind, pa.ipc.open_stream(pa.OSFile(file))) for name, kind, file in map(json.loads, sys.stdin))
-    write_layers(Path(sys.argv[1]), sys.argv[2], told)
+    write_layers(Path(sys.argv[1]), sys.argv[2], _layers_told(sys.stdin))
