@@ -178,12 +178,17 @@ def test_results_and_settings_of_format_3_open_whole(tmp_path):
     assert results.shortlist[["id", "roof_height"]].values.tolist() == [["hall", 17], ["house", 4]]
     assert results.roofs.count() == 900 / 4
     assert results.turbines.net_energy.tolist() == pytest.approx(0.83 * results.turbines.annual_energy)
+    stored = gpd.read_file(FORMAT_3 / "results/buildings.gpkg", layer="turbines").set_index("id").wind_speed
+    assert results.turbines.set_index("id").wind_speed.to_dict() == stored.to_dict()
+    anew = citywind.run(FORMAT_3 / "city.toml", out=tmp_path / "anew")
+    assert anew.settings.credits == ("Made up",)
     for building in results.turbines.itertuples():
         site = citywind.assess_site(results, building=building.id)
+        assert "corrected since" in site.warnings[0]
+        corrected = citywind.assess_site(anew, at=(site["x"], site["y"]))
         for column in "wind_speed", "wind_speed_low", "turbulence_intensity", "net_present_value":
-            assert site[column] == pytest.approx(getattr(building, column), rel=1e-3)
-        assert site["verdict"] == building.verdict
-    assert citywind.run(FORMAT_3 / "city.toml", out=tmp_path / "anew").settings.credits == ("Made up",)
+            assert site[column] == pytest.approx(corrected[column], rel=1e-3)
+        assert site["verdict"] == corrected["verdict"]
 
 
 @pytest.mark.parametrize("fixture", [FORMAT_1, FORMAT_2])
