@@ -24,8 +24,12 @@ def faster_on(sites):
 
 
 def factor(results, plain):
-    ratios = results.buildings.wind_speed / plain.buildings.wind_speed
-    assert ratios.std() < 0.005
+    """At the hubs that stayed. In a stronger wind, another spot of a roof may yield most."""
+    after, before = (run.turbines.set_index("id").sort_index() for run in (results, plain))
+    has_stayed = after.geometry == before.geometry
+    assert has_stayed.mean() > 0.8
+    ratios = (after.wind_speed / before.wind_speed)[has_stayed]
+    assert ratios.std() < 0.001
     return ratios.mean()
 
 
