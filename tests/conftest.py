@@ -47,6 +47,13 @@ def mapped(town, tmp_path_factory):
     return citywind.run(town, out=tmp_path_factory.mktemp("mapped"))
 
 
+@pytest.fixture(autouse=True)
+def without_charts(request, monkeypatch):
+    """The report's charts take a third of a tiny run. So only shared runs and the tests of outputs draw them."""
+    if not request.node.nodeid.startswith(("tests/outputs/", "tests/runs/test_real", "tests/runs/test_process")):
+        monkeypatch.setattr("citywind.outputs.report.charts.report_charts", lambda *_: [])
+
+
 @pytest.fixture
 def command(capsys):
     """Runs the command line in this process, and gives its status, output and errors."""
