@@ -95,6 +95,7 @@ def run(settings_file: Settings | str | Path | None = None, /, *,
     name_column: str | None = None,
     encoding: str | None = None,
     crs: str | int | None = None,
+    override_crs: bool | None = False,
     height_unit: Literal['m', 'dm', 'cm', 'ft'] | None = None,
     wind: float | str | Path | DataFrame | DataArray | None = None,
     wind_height: float | None = None,
@@ -212,6 +213,8 @@ def run(settings_file: Settings | str | Path | None = None, /, *,
         The encoding of names in shapefiles and tables, such as cp1250. By default it is detected.
     crs
         The coordinate system of files that name none, such as EPSG:27700.
+    override_crs
+        Take --crs for the LiDAR and the footprints, even where they name another.
     height_unit
         The unit of the heights. By default it is the file's own, or m. One of: m, dm, cm, ft.
     wind
@@ -387,6 +390,7 @@ def check(settings_file: Settings | str | Path | None = None, /, *,
     name_column: str | None = None,
     encoding: str | None = None,
     crs: str | int | None = None,
+    override_crs: bool | None = False,
     height_unit: Literal['m', 'dm', 'cm', 'ft'] | None = None,
     wind: float | str | Path | DataFrame | DataArray | None = None,
     wind_height: float | None = None,
@@ -499,6 +503,8 @@ def check(settings_file: Settings | str | Path | None = None, /, *,
         The encoding of names in shapefiles and tables, such as cp1250. By default it is detected.
     crs
         The coordinate system of files that name none, such as EPSG:27700.
+    override_crs
+        Take --crs for the LiDAR and the footprints, even where they name another.
     height_unit
         The unit of the heights. By default it is the file's own, or m. One of: m, dm, cm, ft.
     wind

@@ -15,9 +15,9 @@ import xarray as xr
 import citywind
 from citywind.cli.main import COMMANDS, build_app
 from tests.conftest import ROOT
-from tests.towns import assert_same_maps, box, run_blocks
+from tests.towns import assert_same_maps, box, run_blocks, write_shapes
 
-FORMAT_1, FORMAT_2, FORMAT_3 = (ROOT / f"tests/fixtures/format_{version}" for version in (1, 2, 3))
+FORMAT_1, FORMAT_2, FORMAT_3, FORMAT_4 = (ROOT / f"tests/fixtures/format_{version}" for version in (1, 2, 3, 4))
 
 
 def python_names():
@@ -71,6 +71,12 @@ def output_names(results):
     yield from (f"headline {name} is {type_of(value)}" for name, value in results.summary["headline"].items())
 
 
+def typed_findings(command, found):
+    yield from (f"{command} gives {name} as {type_of(value)}" for name, value in found.values.items())
+    for name, table in found.tables.items():
+        yield from (f"{command} gives {name}.{column} as {type_of(values)}" for column, values in table.items())
+
+
 def finding_names(results, folder):
     data = ROOT / "data"
     findings = {
@@ -89,9 +95,7 @@ def finding_names(results, folder):
     for command, found in findings.items():
         yield from (f"{command} gives {name}" for name in found.to_dict())
         yield from (f"{command} gives {name}.{column}" for name, table in found.tables.items() for column in table)
-        yield from (f"{command} gives {name} as {type_of(value)}" for name, value in found.values.items())
-        for name, table in found.tables.items():
-            yield from (f"{command} gives {name}.{column} as {type_of(values)}" for column, values in table.items())
+        yield from typed_findings(command, found)
 
 
 def priced_names(folder):
@@ -104,15 +108,32 @@ def priced_names(folder):
         "sites": citywind.assess_site(results, building=[1, 2]),
         "compare": citywind.compare(results, results),
     }.items():
-        names += [f"{command} gives {name} as {type_of(value)}" for name, value in found.values.items()]
-        for name, table in found.tables.items():
-            names += [f"{command} gives {name}.{column} as {type_of(values)}" for column, values in table.items()]
+        names += typed_findings(command, found)
     return [f"priced: {name}" for name in names]
+
+
+def choice_names(folder):
+    """Those of a run with options, ground, limits and groups, and of a simulation in it."""
+    plot = write_shapes(folder / "ground.gpkg", [box(300, 40, 120, 120)], name=["Park"])
+    wards = write_shapes(folder / "wards.gpkg", [box(0, 0, 500, 500)], name=["Central"])
+    choices = {"options": ROOT / "data/options.csv", "energy_price": 0.3, "ground": plot, "noise_limit": 60}
+    blocks = [(box(100, 100, 20, 20), 15), (box(160, 130, 30, 30), 25)]
+    results = run_blocks(folder, blocks, boundary=wards, group_by="area_name", **choices)
+    names = [name for name in output_names(results) if " is " in name or name.startswith("file ")]
+    names += [
+        f"groups {name} is {type_of(values)}" for name, values in pd.read_csv(results.folder / "groups.csv").items()
+    ]
+    tiny = {"directions": 270, "radius": 32, "resolution": 4, "quick": True, "out": folder / "simulated"}
+    names += typed_findings("site", citywind.assess_site(results, building=1))
+    names += typed_findings("simulate", citywind.simulate(results, building=1, **tiny))
+    with xr.open_dataset(folder / "simulated/flow.nc") as flow:
+        names += [f"flow.nc {name} is on {values.dims}" for name, values in flow.items() if values.ndim]
+    return [f"with choices: {name}" for name in names]
 
 
 def interface(results, folder):
     names = *python_names(), *flags(), *output_names(results), *finding_names(results, folder / "validation")
-    return {*names, *priced_names(folder)}
+    return {*names, *priced_names(folder), *choice_names(folder / "choices")}
 
 
 def test_the_interface_is_what_was_promised(mapped, tmp_path):
@@ -189,6 +210,21 @@ def test_results_and_settings_of_format_3_open_whole(tmp_path):
         for column in "wind_speed", "wind_speed_low", "turbulence_intensity", "net_present_value":
             assert site[column] == pytest.approx(corrected[column], rel=1e-3)
         assert site["verdict"] == corrected["verdict"]
+
+
+def test_results_and_settings_of_format_4_open_whole(tmp_path):
+    """The same town with options for roofs and ground, a field, and a zone that excludes the house."""
+    results = citywind.open_results(shutil.copytree(FORMAT_4 / "results", tmp_path / "results"))
+    sites = results.turbines.set_index("id")
+    assert sites.mount.to_dict() == {"hall": "roof", "house": "roof", "ground 1": "ground"}
+    assert (sites.verdict["house"], sorted(results.buildings.id)) == ("no", ["hall", "house"])
+    for name in "hall", "ground 1":
+        site = citywind.assess_site(results, building=name)
+        assert site["option"] == sites.option[name]
+        assert site["net_present_value"] == pytest.approx(sites.net_present_value[name], rel=1e-3)
+    assert "excluded" in citywind.assess_site(results, building="house")["verdict_reason"]
+    anew = citywind.run(FORMAT_4 / "city.toml", out=tmp_path / "anew")
+    assert (anew.settings.grant, anew.settings.currency, len(anew.turbines)) == (500, "£", 3)
 
 
 @pytest.mark.parametrize("fixture", [FORMAT_1, FORMAT_2])

@@ -16,6 +16,8 @@ from hypothesis.extra import numpy as arrays
 import citywind
 from citywind import array_files
 from citywind.array_files import Archive, load_array, map_array
+from citywind.models import best_spots
+from citywind.models.roof import rehearsal, shelter
 from tests.towns import assert_identical
 
 
@@ -79,3 +81,12 @@ def test_the_number_of_threads_for_matrix_products_changes_nothing(town, mapped,
     one_thread = os.environ | {"OPENBLAS_NUM_THREADS": "1"}
     subprocess.run([sys.executable, "-m", "citywind", "run", town, f"--out={tmp_path}"], env=one_thread, check=True)
     assert_identical(mapped, citywind.open_results(tmp_path))
+
+
+def test_the_rehearsal_compiles_just_what_a_run_needs(mapped):
+    loops = shelter.shelter_of, best_spots._consider
+    of_runs = [set(loop.signatures) for loop in loops]
+    rehearsal.rehearse()
+    assert all(of_runs)
+    assert [set(loop.signatures) for loop in loops] == of_runs
+    assert not rehearsal.is_needed()

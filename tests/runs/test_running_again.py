@@ -31,6 +31,17 @@ def test_another_wind_turbine_or_height_reads_no_lidar_and_solves_no_hill(town, 
     assert (first.maps.hub_height != 25).all()  # results that were already open stay what they were
 
 
+def test_another_price_copies_the_roof_rasters_though_the_last_ones_were_edited(tmp_path, monkeypatch):
+    heights = write_raster(tmp_path / "h.tif", estate())
+    raster = run(tmp_path, heights).folder / "roofs/wind_speed.tif"
+    written = raster.read_bytes()
+    raster.write_bytes(b"edited")
+    monkeypatch.setattr("citywind.outputs.writing.write_roof_raster", lambda *_, **__: pytest.fail("Written anew."))
+    run(tmp_path, heights, turbine_cost=3000, energy_price=0.3)
+    assert raster.read_bytes() == written
+    assert raster.with_suffix(".qml").exists()
+
+
 def test_a_changed_file_or_setting_is_never_served_stale(tmp_path):
     heights = write_raster(tmp_path / "h.tif", estate())
     assert run(tmp_path, heights).maps.mean_height[0, 0] == 10
