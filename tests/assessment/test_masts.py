@@ -23,12 +23,17 @@ def faster_on(sites):
     return [(site.geometry.x, site.geometry.y, site.hub_height, 1.2 * site.wind_speed) for site in sites.itertuples()]
 
 
-def factor(results, plain):
-    """At the hubs that stayed. In a stronger wind, another spot of a roof may yield most."""
-    after, before = (run.turbines.set_index("id").sort_index() for run in (results, plain))
+def stayed(results, plain):
+    """The hubs that are at the same spot in both. In a stronger wind, another spot of a roof may yield most."""
+    after, before = (each.turbines.set_index("id").sort_index() for each in (results, plain))
     has_stayed = after.geometry == before.geometry
     assert has_stayed.mean() > 0.8
-    ratios = (after.wind_speed / before.wind_speed)[has_stayed]
+    return after[has_stayed], before[has_stayed]
+
+
+def factor(results, plain):
+    after, before = stayed(results, plain)
+    ratios = after.wind_speed / before.wind_speed
     assert ratios.std() < 0.001
     return ratios.mean()
 
@@ -36,10 +41,7 @@ def factor(results, plain):
 def test_several_masts_move_the_city_most_of_the_way_and_narrow_its_range(plain, tmp_path):
     corrected = with_masts(tmp_path, faster_on(plain.turbines[:8]))
     assert 1.17 < factor(corrected, plain) < 1.2
-    widths = [
-        ((b := each.turbines.set_index("id").sort_index()).wind_speed_high - b.wind_speed_low) / b.wind_speed
-        for each in (corrected, plain)
-    ]
+    widths = [(hubs.wind_speed_high - hubs.wind_speed_low) / hubs.wind_speed for hubs in stayed(corrected, plain)]
     assert (widths[0] < widths[1]).all()
     account = corrected.summary["masts"]
     assert account["error_before"] == pytest.approx(0.2 * plain.turbines.wind_speed[:8].mean(), abs=1e-3)
