@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from citywind.grid import Grid
+from citywind.grid import Grid, buffer, overlap
 from citywind.models.roof.boundary_layer.obstacles import CHANNELS, COVER, FOLIAGE, obstacle_profiles, pixels_around
 from citywind.models.roof.boundary_layer.surroundings import (
     GUESS_REACH,
@@ -49,11 +49,16 @@ def _joined(first: np.ndarray, profiles: np.ndarray) -> np.ndarray:
 def measure_block(drag: DragMap, surface: SurfaceTiles, block: Grid) -> None:
     """Stores what stands at each node of one block."""
     pixel = surface.grid.pixel
+    # A block may be far larger than a small town.
+    near = block.part(overlap(block.bounds, buffer(surface.grid.bounds, 2 * block.pixel)) or block.bounds)
     known, obstacles = obstacle_profiles(
-        surface.read(pixels_around(block, pixel), with_terrain=False), block, pixel, FITTED.march.foliage_edge
+        surface.read(pixels_around(near, pixel), with_terrain=False), near, pixel, FITTED.march.foliage_edge
     )
     if known.any():
-        drag.measured.write(block, _joined(known, obstacles))
+        measured = _joined(known, obstacles)
+        whole = np.zeros((*block.shape, measured.shape[2]), np.float32)
+        whole[near.slices_in(block)] = measured
+        drag.measured.write(block, whole)
 
 
 def _distance_to_data(known: np.ndarray, rim: int, spacing: float) -> np.ndarray:
