@@ -4,7 +4,6 @@ import json
 import os
 import queue
 import shutil
-import signal
 import subprocess
 import tempfile
 import threading
@@ -60,11 +59,8 @@ def _relay(stream: IO[str], lines: queue.Queue) -> None:
 
 
 def _stop(process: subprocess.Popen) -> None:
-    """Interrupts it as Ctrl-C does. Earlier results stay whole even if it must be killed."""
-    if os.name == "nt":
-        process.terminate()
-    else:
-        process.send_signal(signal.SIGINT)
+    """Asks it to stop. Earlier results stay whole even if it must be killed."""
+    process.terminate()
     try:
         process.wait(_LONGEST_STOP)
     except subprocess.TimeoutExpired:

@@ -6,6 +6,7 @@ import gc
 import io
 import logging
 import os
+import signal
 import sys
 import warnings
 from collections.abc import Iterator
@@ -111,7 +112,7 @@ def main(arguments: list[str] | None = None) -> None:
         raise
 
 
-def _reuse_freed_memory() -> None:
+def reuse_freed_memory() -> None:
     """Has glibc keep a finished tile's arrays for the next. By default it returns them, and each page faults anew."""
     trim_threshold, mmap_threshold, arena_max = -1, -3, -8  # the numbers of mallopt's parameters
     with suppress(AttributeError, OSError, TypeError):
@@ -121,10 +122,12 @@ def _reuse_freed_memory() -> None:
 
 def program() -> None:
     """The command's entry point. It has the process to itself, so only here may that be tuned."""
+    # A program that runs this one, such as QGIS, stops it as Ctrl-C would.
+    signal.signal(signal.SIGTERM, signal.default_int_handler)
     # Tiles are the parallel work. Starting a BLAS thread per core would only slow the import.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     # Nearly all of our Python objects are made by imports and live to the end, so looking for garbage is wasted time.
     gc.set_threshold(100_000)
     atexit.register(gc.freeze)
-    _reuse_freed_memory()
+    reuse_freed_memory()
     main()
