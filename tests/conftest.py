@@ -1,3 +1,4 @@
+import gc
 import os
 import shutil
 from pathlib import Path
@@ -6,11 +7,17 @@ import pytest
 from hypothesis import HealthCheck, settings
 
 import citywind
+from citywind.cli.main import main, reuse_freed_memory
 
 settings.register_profile(
     "seeded", derandomize=True, deadline=None, max_examples=60, database=None, suppress_health_check=list(HealthCheck)
 )
 settings.load_profile("seeded")
+
+# Hundreds of tiny runs share each process, so it is tuned as the command tunes its own.
+os.environ.setdefault("OPENBLAS_THREAD_TIMEOUT", "4")  # idle threads sleep, and leave the cores to other tests
+gc.set_threshold(100_000)
+reuse_freed_memory()
 
 ROOT = Path(__file__).parent.parent
 QGIS_PYTHON = os.environ.get("CITYWIND_QGIS_PYTHON", "/usr/bin/python3")
@@ -57,7 +64,6 @@ def without_charts(request, monkeypatch):
 @pytest.fixture
 def command(capsys):
     """Runs the command line in this process, and gives its status, output and errors."""
-    from citywind.cli.main import main
 
     def run(*arguments):
         with pytest.raises(SystemExit) as stop:

@@ -141,7 +141,8 @@ def test_a_setting_redoes_the_stages_that_it_declares(change, tmp_path):
     heights = estate()
     heights[:, :125] = float("nan")
     path = write_raster(tmp_path / "h.tif", heights)
-    first = run(tmp_path, path).turbines.wind_speed.sum() + float(run(tmp_path, path).roofs.sum())
+    plain = run(tmp_path, path)
+    first = plain.turbines.wind_speed.sum() + float(plain.roofs.sum())
     again = run(tmp_path, path, **change)
     assert again.turbines.wind_speed.sum() + float(again.roofs.sum()) != first
     assert_identical(run(tmp_path, path, out=tmp_path / "fresh", **change), again)
