@@ -154,13 +154,15 @@ def gather_buildings(job: RoofJob, rows: pa.Table, tiles: list[Grid], boundary: 
     settings = job.settings
     keys = rows["keys"].to_numpy()
     outlines = None
+    fits = {}
     by_option = []
     for number, option in enumerate(options):
         gathered = _gather((job.sites_file(tile, number) for tile in tiles), keys)
         if outlines is None:  # the same buildings have a site under every option
             outlines = shapely.from_wkb(rows["geometry"].take(gathered.with_site).to_numpy())
-        is_wide_enough = hold_the_rotor(outlines, option.curve.rotor_diameter)
-        by_option.append(appraised(gathered.best, option, job.model.city.rose, settings, is_wide_enough=is_wide_enough))
+        if (rotor := option.curve.rotor_diameter) not in fits:
+            fits[rotor] = hold_the_rotor(outlines, rotor)
+        by_option.append(appraised(gathered.best, option, job.model.city.rose, settings, is_wide_enough=fits[rotor]))
     chosen = best_options(by_option)
     numbers = of_the_best(by_option, chosen)
     statuses = _statuses(rows, gathered, numbers, tiles, boundary.shapes if boundary else None)

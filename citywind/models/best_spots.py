@@ -98,12 +98,19 @@ def _grade(roofs: _Roofs, row: int, col: int) -> int:
 
 @loop
 def _consider(
-    found: np.ndarray, pixels: RoofPixels, roofs: _Roofs, energies: np.ndarray, is_allowed: np.ndarray
+    found: np.ndarray,
+    pixels: RoofPixels,
+    roofs: _Roofs,
+    energies: np.ndarray,
+    is_allowed: np.ndarray,
+    grades: np.ndarray,
+    carries: np.ndarray,
 ) -> None:
     labels = roofs.labels
     surface = roofs.surface
     centres = roofs.centres
     rows, cols, speeds, is_spike = pixels
+    highest = within_limits(_SOUND, is_allowed[:0], 0, 0)
     for pixel in range(len(rows)):
         row, col = rows[pixel], cols[pixel]
         index = labels[row, col] - 1
@@ -116,16 +123,23 @@ def _consider(
             lower = energies[sector, below]
             energy += lower + (position - below) * (energies[sector, below + 1] - lower)
         score = int(_PER_KWH * energy)
+        if score < found[index].score and found[index].grade == highest:
+            continue
         best = (found[index].grade, found[index].score, -found[index].off_centre)
         off_centre = (2 * row + 1 - centres[index, 0]) ** 2 + (2 * col + 1 - centres[index, 1]) ** 2
         if (within_limits(_SOUND, is_allowed, row, col), score, -off_centre) <= best:
             continue
-        grade, score = (_ANY, -1) if is_spike[pixel] else (_grade(roofs, row, col), score)
+        if not grades[row, col]:
+            grades[row, col] = _ANY if is_spike[pixel] else _grade(roofs, row, col)
+        grade = grades[row, col]
+        score = -1 if is_spike[pixel] else score
         is_plain = grade == _SOUND and surface.heights_2cm[row, col] <= LOW * STEPS_PER_METRE
         grade = within_limits(grade, is_allowed, row, col)
         if (grade, score, -off_centre) <= best:
             continue
-        if is_plain or is_roof(surface, row, col, roofs.pixel):
+        if not carries[row, col]:
+            carries[row, col] = 1 if is_plain or is_roof(surface, row, col, roofs.pixel) else -1
+        if carries[row, col] > 0:
             found[index].grade = grade
             found[index].score = score
             found[index].off_centre = off_centre
@@ -144,14 +158,29 @@ def _count_pixels(found: np.ndarray, labels: np.ndarray, classes: np.ndarray) ->
                 found[label - 1].standing += classes[row, col] == BUILDING
 
 
+class Places:
+    """What is known of the places on some buildings, whatever the wind and the turbine. Searches share it.
+
+    A pixel is judged only once it might be the best. Until then, it has 0 in `grades` and in `carries`.
+    """
+
+    def __init__(self, buildings: BuildingLabels) -> None:
+        window = buildings.window
+        frame = float(window.west), float(window.north), float(window.pixel)
+        self.roofs = _Roofs(buildings.labels, buildings.surface, buildings.centres, buildings.outlines, *frame)
+        self.counted = np.zeros(len(buildings.near), SITE)
+        _count_pixels(self.counted, buildings.labels[buildings.inner], buildings.surface.classes[buildings.inner])
+        self.grades = np.zeros(window.shape, np.int8)
+        self.carries = np.zeros(window.shape, np.int8)  # 1 if it is a roof that can carry a hub, and -1 if not
+
+
 class BestSpots:
     """Keeps the best pixel so far of each label, in `found`, with the columns of `models.sites`."""
 
-    def __init__(self, buildings: BuildingLabels, rose: WindRose, energies: np.ndarray, is_allowed: np.ndarray) -> None:
-        self.buildings = buildings
+    def __init__(self, places: Places, rose: WindRose, energies: np.ndarray, is_allowed: np.ndarray) -> None:
+        self.places = places
         self.is_allowed = is_allowed
-        self.found = np.zeros(len(buildings.near), SITE)
-        _count_pixels(self.found, buildings.labels[buildings.inner], buildings.surface.classes[buildings.inner])
+        self.found = places.counted.copy()
         self.energies = rose.frequency[:, None] * energies
         # A turbine that gives nothing anywhere, or only draws power, still stands where the wind is best.
         self.energies = (
@@ -160,8 +189,5 @@ class BestSpots:
 
     def consider(self, pixels: RoofPixels) -> None:
         """Takes each of these pixels that beats its building's best so far."""
-        buildings = self.buildings
-        window = buildings.window
-        frame = float(window.west), float(window.north), float(window.pixel)
-        roofs = _Roofs(buildings.labels, buildings.surface, buildings.centres, buildings.outlines, *frame)
-        _consider(self.found, pixels, roofs, self.energies, self.is_allowed)
+        places = self.places
+        _consider(self.found, pixels, places.roofs, self.energies, self.is_allowed, places.grades, places.carries)

@@ -26,8 +26,8 @@ def sector_energies(speeds: np.ndarray, shapes: np.ndarray, curve: PowerCurve) -
     tables = energy_tables(shapes, curve)
     position = np.minimum(speeds, _FASTEST) / SPEED_STEP
     below = position.astype(int)
-    sectors = np.arange(len(shapes))
-    return tables[sectors, below] + (position - below) * np.diff(tables)[sectors, below]
+    entries = below + tables.shape[1] * np.arange(len(shapes))
+    return tables.take(entries) + (position - below) * np.diff(tables.ravel()).take(entries)
 
 
 def hub_energy(speeds: np.ndarray, rose: WindRose, curve: PowerCurve) -> np.ndarray:

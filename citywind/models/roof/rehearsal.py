@@ -4,7 +4,7 @@ import numpy as np
 import shapely
 
 from citywind.grid import Grid
-from citywind.models.best_spots import BestSpots, RoofPixels
+from citywind.models.best_spots import BestSpots, Places, RoofPixels
 from citywind.models.roof import shelter
 from citywind.models.sites import NO_LIMITS
 from citywind.physics.compass import WindRose
@@ -32,7 +32,7 @@ def rehearse() -> None:
 
     buildings = label_buildings(tile, window, surface, Polygons.of(np.array([shapely.box(*tile.bounds)])))
     rows, cols = np.array(tile.offset_in(window))[:, None]
-    search = BestSpots(buildings, WindRose(one, one), np.ones((1, 3)), NO_LIMITS)
+    search = BestSpots(Places(buildings), WindRose(one, one), np.ones((1, 3)), NO_LIMITS)
     search.consider(RoofPixels(rows, cols, speeds, np.zeros(1, bool)))
 
 

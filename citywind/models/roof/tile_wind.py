@@ -7,7 +7,7 @@ from pathlib import Path
 import numpy as np
 
 from citywind.grid import Grid
-from citywind.models.best_spots import BestSpots, RoofPixels
+from citywind.models.best_spots import BestSpots, Places, RoofPixels
 from citywind.models.city import City
 from citywind.models.interface import RoofWind, Sited, Siting
 from citywind.models.roof.errors import WAKE_DOUBT, counted_speeds
@@ -56,7 +56,8 @@ def wind_over_roofs(
     pixels = np.flatnonzero(classes[buildings.inner] == BUILDING)
     masts, mast_of_siting, spreads = _distinct_masts(sitings, roof_mast)
     speeds = np.empty((1 + len(masts), len(pixels)), np.float32)
-    searches = [BestSpots(buildings, city.rose, siting.energies, siting.is_allowed) for siting in sitings]
+    places = Places(buildings)
+    searches = [BestSpots(places, city.rose, siting.energies, siting.is_allowed) for siting in sitings]
     is_spike = np.isin(pixels, city.surface.marked("spikes", tile), kind="table")
     shape = 1 + 2 * len(masts), len(pixels), city.rose.sectors
     with cached_shares(

@@ -7,7 +7,7 @@ import numpy as np
 from citywind.assessment.roof_search import allowed_pixels
 from citywind.grid import buffer
 from citywind.inputs.turbines.options import Option
-from citywind.models.best_spots import BestSpots, RoofPixels
+from citywind.models.best_spots import BestSpots, Places, RoofPixels
 from citywind.models.interface import Hubs, LocalWind
 from citywind.physics.energy import PowerCurve
 from citywind.physics.energy_tables import energy_tables
@@ -37,7 +37,7 @@ def best_spot(results: RunFolder, place: Place, wind: LocalWind, mast: float, cu
     at_hubs = wind.at_turbines(hubs._replace(heights=hubs.roofs + mast), curve.rotor_diameter)
     option = Option("", curve, mast, None, sound_power=place.settings.sound_power)
     is_allowed = allowed_pixels(buildings, place.limits, option, np.full(len(buildings.near), mast))
-    spots = BestSpots(buildings, city.rose, energy_tables(city.rose.weibull_shape, curve), is_allowed)
+    spots = BestSpots(Places(buildings), city.rose, energy_tables(city.rose.weibull_shape, curve), is_allowed)
     speeds = at_hubs.speeds if at_hubs.rotor_speeds is None else at_hubs.rotor_speeds
     spots.consider(RoofPixels(rows, cols, speeds.astype(np.float32), np.zeros(len(rows), bool)))
     found = spots.found[label]
