@@ -15,7 +15,7 @@ from citywind.physics.energy import PowerCurve, capacity_factor
 from citywind.physics.energy_tables import hub_energy
 from citywind.physics.noise import sound_level
 from citywind.physics.siting import clears_the_roof
-from citywind.physics.uncertainty import P90, SCORES, chance_of_at_least, chance_of_reaching
+from citywind.physics.uncertainty import SCORES, chance_of_at_least, chance_of_reaching, speed_at_score
 from citywind.settings.run import Settings
 
 _SLACK = 1e-6  # so that a site exactly at a limit keeps to it
@@ -110,8 +110,8 @@ def energy_range(wind: SiteWind, turbine: PowerCurve) -> tuple[np.ndarray, np.nd
 
 def possible_energies(wind: SiteWind, turbine: PowerCurve) -> np.ndarray:
     """The kWh a year before losses as (score, site), if the wind were off by each of the standard SCORES."""
-    error = (wind.high - wind.mean) / P90
-    return np.array([_energy_at(np.maximum(wind.mean + score * error, 0), wind, turbine) for score in SCORES])
+    speeds = (speed_at_score(score, wind.mean, wind.low, wind.high) for score in SCORES)
+    return np.array([_energy_at(speed, wind, turbine) for speed in speeds])
 
 
 def _graded(expected: np.ndarray, hoped: np.ndarray, needed: float, reasons: tuple[Reason, ...]) -> np.ndarray:
@@ -165,7 +165,7 @@ def appraise(wind: SiteWind, turbine: PowerCurve, mounting: Mounting, prices: Pr
         net_energy=energy * delivered,
         net_energy_low=low * delivered,
         net_energy_high=high * delivered,
-        chance_viable=chance_of_reaching(prices.viable_speed, wind.mean, wind.high),
+        chance_viable=chance_of_reaching(prices.viable_speed, wind.mean, wind.low, wind.high),
         break_even_kwh=finance.break_even_cost(net, prices.terms),
         verdict_reason=reasons,
         tip_height=tips,

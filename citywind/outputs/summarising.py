@@ -95,7 +95,7 @@ def _about_the_best(roofs: "Roofs") -> dict[str, Any]:
     flags = {name: bool(site[name]) for name in site.index if name in COLUMNS and COLUMNS[name].caution}
     return {
         "best_roof": site[shown_in(Shown.BEST_ROOF, site.index)].astype(float).dropna().round(7).to_dict(),
-        "best_building": labels | {"cautions": cautions_of(flags)},
+        "best_building": labels | {"cautions": cautions_of(flags), "rank": str(int(site["rank"]))},
         "taller_mast": roofs.remedy and roofs.remedy.mast,
         "taller_mast_verdict": roofs.remedy and roofs.remedy.verdict,
     }

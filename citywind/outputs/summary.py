@@ -76,7 +76,7 @@ class Decision:
     viable_too_turbulent: int
     viable_net_energy_mwh: float
     best_roof: dict[str, float]  # by the names of the columns
-    best_building: dict[str, str] | None = None  # its id, its name or address, its option and mount, and any cautions
+    best_building: dict[str, str] | None = None  # its id, name or address, option, mount, cautions and rank
     taller_mast: float | None = None  # m, on which the best roof would have a better verdict
     taller_mast_verdict: Verdict | None = None
     paying_net_energy_mwh: float | None = None  # the totals of the sites that pay, if there are prices

@@ -91,10 +91,20 @@ def error_of_the_mean(errors: np.ndarray, frequency: np.ndarray, correlation: fl
     return np.sqrt(correlation * parts.sum(axis=-1) ** 2 + (1 - correlation) * (parts**2).sum(axis=-1))
 
 
-def chance_of_reaching(target: float, speed: np.ndarray, high: np.ndarray) -> np.ndarray:
-    """The probability that a mean speed is `target` or more, if it is normal about `speed` with the P10 `high`."""
-    scores = (speed - target) / np.maximum((high - speed) / P90, 1e-9)
+def chance_of_reaching(target: float, speed: np.ndarray, low: np.ndarray, high: np.ndarray) -> np.ndarray:
+    """The probability that a mean speed is `target` or more. It is normal on each side, by its P90 or P10."""
+    scores = (speed - target) / np.maximum(_deviation(speed, low, high, speed > target), 1e-9)
     return np.interp(scores, _SCORES, _CHANCES)
+
+
+def _deviation(speed: np.ndarray, low: np.ndarray, high: np.ndarray, is_below: np.ndarray | bool) -> np.ndarray:
+    """The standard error below or above a speed. It is never less below, though the P90 may be cut off at 0."""
+    return np.maximum(high - speed, (speed - low) * is_below) / P90
+
+
+def speed_at_score(score: float, speed: np.ndarray, low: np.ndarray, high: np.ndarray) -> np.ndarray:
+    """The mean speed if the estimate is off by so many standard errors."""
+    return np.maximum(speed + score * _deviation(speed, low, high, score < 0), 0)
 
 
 SCORES = np.array([-4, -3, -2.5, -2, -P90, -0.85, -0.4, 0, 0.4, 0.85, P90, 2, 2.5, 3, 4])

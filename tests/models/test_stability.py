@@ -4,7 +4,8 @@ import numpy as np
 import pytest
 import shapely
 
-from tests.towns import NORTH, WEST, placed, run, write_raster, write_shapes
+import citywind
+from tests.towns import NORTH, WEST, box, open_country, placed, run, run_blocks, wind_from, write_raster, write_shapes
 
 BEARINGS = [0, 8, 15, 22, 30, 38, 45, 68, 80]
 
@@ -41,3 +42,12 @@ def test_a_step_from_a_hub_stays_within_its_range(mapped):
     for east, north, up in (0, 0, -1), (2, 0, 0), (-2, 0, 0), (0, 2, 0), (0, -2, 0):
         beside = mapped.wind_at(best.geometry.x + east, best.geometry.y + north, best.hub_height + up).wind_speed
         assert not (beside.to_numpy() < best.wind_speed_low).any()
+
+
+def test_the_brink_of_a_wake_widens_the_range_downward_and_not_past_the_free_wind(tmp_path):
+    """The hub is just above the bubble behind a roof's windward edge."""
+    slab = box(200, 200, 20, 60), 23
+    results = run_blocks(tmp_path, [slab], rose=wind_from(tmp_path, "W"), city_extends=0, wind_error=0)
+    site, shorter = (citywind.assess_site(results, at=(WEST + 205, NORTH - 230), mast=mast) for mast in (3, 2))
+    assert site["wind_speed_low"] <= shorter["wind_speed"] < 0.7 * site["wind_speed"]
+    assert site["wind_speed_high"] < 1.25 * open_country(26)

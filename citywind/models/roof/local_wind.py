@@ -189,7 +189,10 @@ class RoofScaleWind(LocalWind):
         lower, *strips = self._speeds_at(hubs, around, shelter[:, 1:])
         fall = np.maximum(mean - weighted(lower), self._greatest_fall(hubs, wind.speeds, shelter[0, 0]))
         error = widened(wind.own_error, fall)
-        low, high = speed_range(self.city, mean, error)
+        # A wake's edge may lie lower too, but that can give no more wind than there is outside the wake.
+        headroom = weighted(wind.speeds / np.maximum(shelter[0, 0], 1e-6)) - mean
+        low = speed_range(self.city, mean, error)[0]
+        high = speed_range(self.city, mean, widened(wind.own_error, np.minimum(fall, headroom)))[1]
         rotor_speeds = rotor_equivalent_speed(np.array(strips)) if strips else wind.speeds
         columns = wind.columns | {"roof_error": error, "rotor_wind_speed": weighted(rotor_speeds)}
         return HubWind(wind.speeds, wind.intensities, low, high, error, columns, rotor_speeds)

@@ -62,6 +62,8 @@ def _about_the_best(figures: Decision, settings: Settings) -> list[str]:
         labels.get("name") or labels.get("address") or (f"{kind_of(labels)} {labels['id']}" if "id" in labels else "")
     )
     name += f" ({labels['cautions']})" if labels.get("cautions") else ""
+    if labels.get("rank", "1") != "1":
+        name += f", by its verdict, though it is ranked {labels['rank']}"
     which = f"The best is {name}. It" if name else "The best roof"
     chance = ODDS.get(reason, "")
     what = "of paying" if chance == "chance_pays" else "of that wind"
