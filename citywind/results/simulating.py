@@ -121,7 +121,7 @@ def _add_comparison(findings: Findings, screened: Study, simulated: Study, size:
         rows.append(_row("simulation, at its best spot", best))
         mast, verdict = _shortest_good_mast(best, size)
         findings.values.update(best_x=spot.x, best_y=spot.y, best_mast=mast)
-        line = best_spot_line(spot.x - place.x, spot.y - place.y, mast, verdict)
+        line = best_spot_line(spot.x - place.x, spot.y - place.y, mast, verdict, simulated.mast)
         findings.notes.insert(len(brief.lines) - 1, line)
         brief.lines.insert(-1, line)
         simulated = replace(simulated, best_spot=(spot.x, spot.y))

@@ -204,3 +204,16 @@ def test_bad_options_are_refused_before_the_long_work(files, row, settings, said
 def test_polygons_outside_the_city_are_refused(files, name, tmp_path):
     with pytest.raises(citywind.InputError, match="does not overlap the city"):
         run(tmp_path, files["heights"], **{name: write_shapes(tmp_path / "far.gpkg", [box(9000, 9000, 50, 50)])})
+
+
+def test_a_site_names_an_option_that_loses_more_and_yet_may_pay(files, tmp_path):
+    results = run(tmp_path, **{name: value for name, value in files.items() if name not in ("options", "ground")})
+    turbines = ["generic", "Skystream3.7"]
+    tiny, big = (citywind.assess_site(results, building=3, turbine=name, mast=6) for name in turbines)
+    loss = 1.05 * tiny["break_even_cost"] * (tiny["net_energy_high"] / tiny["net_energy"] - 1)
+    costs = [round(tiny["break_even_cost"] + loss), round(big["break_even_cost"] + 1.1 * loss)]
+    table = pd.DataFrame({"name": ["tiny", "big"], "turbine": turbines, "mast": 6, "cost": costs})
+    table.to_csv(tmp_path / "two.csv", index=False)
+    site = citywind.assess_site(results, building=3, options=tmp_path / "two.csv")
+    assert (site["option"], site["options"].verdict.tolist()) == ("tiny", ["no", "marginal"])
+    assert any("'big' is expected to lose more, but it is marginal" in line for line in site.notes)

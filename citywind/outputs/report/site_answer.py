@@ -5,6 +5,7 @@ from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
+import pandas as pd
 
 from citywind.assessment.remedies import TALLEST_MAST, Remedy
 from citywind.assessment.verdicts import Reason, Verdict
@@ -81,7 +82,15 @@ def site_answer(site: Mapping[str, Any], remedy: Remedy | None, settings: Settin
     return list(filter(None, lines))
 
 
-def best_spot_line(east: float, north: float, mast: float, verdict: Verdict) -> str:
+def bolder_option(options: pd.DataFrame, verdict: str) -> str:
+    """A sentence to add if the chosen option gets "no", and one that is expected to lose more might yet pay."""
+    marginal = options["option"][options["verdict"] == VERDICT_WORDS[Verdict.MARGINAL]]
+    if verdict != VERDICT_WORDS[Verdict.NO] or marginal.empty:
+        return ""
+    return f" The option '{marginal.iloc[0]}' is expected to lose more, but it is marginal."
+
+
+def best_spot_line(east: float, north: float, mast: float, verdict: Verdict, present_mast: float) -> str:
     """Where a simulation's best spot lies from the hub, in m, and the shortest mast that gives its best verdict."""
     distance = math.hypot(east, north)
     point = POINTS[::2][int(sector_of(np.degrees(np.arctan2(east, north)), 8))]
@@ -90,6 +99,6 @@ def best_spot_line(east: float, north: float, mast: float, verdict: Verdict) -> 
         if distance >= 1
         else "This is the roof's best spot."
     )
-    if verdict is Verdict.NO:
+    if verdict is Verdict.NO or (distance < 1 and mast > present_mast):  # the next step then names that mast
         return where
     return f"{where} A turbine there is {VERDICT_WORDS[verdict]} from a mast of {mast:g} m."

@@ -25,7 +25,7 @@ from citywind.notices.notes import Notes
 from citywind.outputs.csv_files import write_csv
 from citywind.outputs.findings import Brief, Findings, say_last
 from citywind.outputs.folder import check_writable
-from citywind.outputs.report.site_answer import site_answer
+from citywind.outputs.report.site_answer import bolder_option, site_answer
 from citywind.outputs.variables import money_units, units_of
 from citywind.outputs.words import from_words
 from citywind.physics.constants import HOURS_PER_YEAR
@@ -280,6 +280,8 @@ def assess(studies: list[Study], options: HubOptions, notes: Notes) -> tuple[Fin
         place.settings.model_copy(update={"energy_price": price}),
         place.model.has_boundary_layer and not study.simulated,
     )
+    if study.option and not options.demand:
+        lead[-1] += bolder_option(tables["options"], values["verdict"])
     findings = Findings(
         title,
         values,
