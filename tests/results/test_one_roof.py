@@ -99,3 +99,14 @@ def test_a_first_row_that_is_no_number_is_not_passed_over(tmp_path):
     (tmp_path / "load.csv").write_text("time,load (kW)\n2024-03-01 00:00,about 3\n2024-03-01 00:30,3\n")
     with pytest.raises(citywind.InputError, match="line 2"):
         read_demand(str(tmp_path / "load.csv"), "UTC", None, Notes())
+
+
+def test_with_a_load_each_option_is_judged_by_what_it_saves_and_sells(windy, tmp_path):
+    """At the price of a kWh that is bought, the larger turbine would be the better."""
+    (tmp_path / "two.csv").write_text("name,turbine,mast,cost\nsmall,generic,6,3000\nlarge,Skystream3.7,6,6000\n")
+    asked = {"building": 1, "options": tmp_path / "two.csv"}
+    assert citywind.assess_site(windy, **asked, energy_price=0.3)["option"] == "large"
+    load = write_load(tmp_path / "load.csv", HOURS, 0.2, "load (kW)")
+    site = citywind.assess_site(windy, **asked, demand=load, import_price=0.3, export_price=0.01)
+    assert site["option"] == "small"
+    assert site["options"].net_present_value.max() == pytest.approx(site["net_present_value"])

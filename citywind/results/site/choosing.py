@@ -21,8 +21,10 @@ from citywind.notices.notes import Notes
 from citywind.results.lookup import building_by_id
 from citywind.results.reader import RunFolder, cells_of, model_of
 from citywind.results.site.place import Place, limits_within
+from citywind.results.site.self_use import prices_of
 from citywind.results.site.study import Study
 from citywind.results.site.terms import Terms
+from citywind.settings.site import HubOptions
 from citywind.surface.building_labels import label_buildings
 
 
@@ -83,8 +85,12 @@ def _study(results: RunFolder, place: Place, option: Option, terms: Terms) -> St
     return Study(results, place, height, [option.curve, *terms.curves[1:]], option=option.name)
 
 
-def _best_first(studies: list[Study]) -> list[Study]:
-    appraisals = [study.place.appraise([study.height], study.curves[0]).columns() for study in studies]
+def _best_first(studies: list[Study], asked: HubOptions) -> list[Study]:
+    if len(studies) == 1:
+        return studies
+    appraisals = [
+        study.place.appraise([study.height], study.curves[0], prices_of(study, asked)).columns() for study in studies
+    ]
     best = int(best_options(appraisals)[0])
     return [studies[best], *studies[:best], *studies[best + 1 :]]
 
@@ -99,21 +105,22 @@ def studies_of(results: RunFolder, row: dict[str, Any], terms: Terms, notes: Not
         places = _spots_on_a_plot(results, row, options, terms, notes)
     else:
         places = _spots_on_a_roof(results, row, options, terms)
-    return _best_first([_study(results, *pair, terms) for pair in zip(places, options, strict=True)])
+    return _best_first([_study(results, *pair, terms) for pair in zip(places, options, strict=True)], terms.asked)
 
 
 def studies_at(results: RunFolder, place: Place, terms: Terms) -> list[Study]:
     """The same at one point. Off a roof, the options are those on the ground, if any are listed."""
     on_ground = not place.around.building_mask.any() and any(option.mount is Mount.GROUND for option in terms.listed)
     options = terms.options_on(Mount.GROUND if on_ground else Mount.ROOF)
-    return _best_first([_study(results, place, option, terms) for option in options])
+    return _best_first([_study(results, place, option, terms) for option in options], terms.asked)
 
 
-def option_table(studies: list[Study]) -> pd.DataFrame:
+def option_table(studies: list[Study], asked: HubOptions) -> pd.DataFrame:
     """The options side by side, each with its verdict and the reason for it."""
     rows = []
     for study in studies:
-        figures = study.appraisal(study.curves[0]) | {"x": study.place.x, "y": study.place.y, "mast_height": study.mast}
+        figures = study.appraisal(study.curves[0], prices_of(study, asked))
+        figures |= {"x": study.place.x, "y": study.place.y, "mast_height": study.mast}
         figures["wind_speed"] = float(study.place.city.rose.weighted(study.hub_wind.speeds)[0])
         figures["installed_cost"] = study.place.settings.turbine_cost or np.nan
         named = {"option": study.option, "turbine": readable_name(study.curves[0].name), "chosen": study is studies[0]}

@@ -37,7 +37,7 @@ from citywind.results.reader import keeps_numbered_ids, summary_of
 from citywind.results.site.advice import siting_advice, turbulence_advice
 from citywind.results.site.choosing import option_table
 from citywind.results.site.place import Place
-from citywind.results.site.self_use import self_use
+from citywind.results.site.self_use import prices_with_own_use, self_use
 from citywind.results.site.series import monthly_energy
 from citywind.results.site.study import Study, own_turbine
 from citywind.results.site.turbine_table import turbine_table
@@ -221,13 +221,6 @@ def _write_series(path: Path, series: pd.DataFrame) -> None:
         write_csv(partial, series, 5)
 
 
-def _prices_with_own_use(hourly: dict[str, float], prices: Prices) -> Prices:
-    """Each kWh is then worth the mean of what is saved and what is earned."""
-    if "annual_value" not in hourly or not (made := hourly["energy_used_on_site"] + hourly["energy_exported"]):
-        return prices
-    return replace(prices, energy_price=max(hourly["annual_value"], 0) / made)
-
-
 def _add_warnings_of_the_run(study: Study, notes: Notes) -> None:
     """Adds those that bear on this site, and not those about other buildings or about another turbine."""
     subjects = {Subject.CITY}
@@ -255,14 +248,14 @@ def assess(studies: list[Study], options: HubOptions, notes: Notes) -> tuple[Fin
     }
     briefly: dict[str, tuple[str, ...]] = {"turbines": _BRIEFLY}
     if study.option:
-        tables["options"] = option_table(studies)
+        tables["options"] = option_table(studies, options)
         briefly = {"options": _OPTIONS_BRIEFLY}
     if study.record:
         tables["months"] = monthly_energy(study.series(curves[0]))
     prices = Prices.of(place.settings)
     if options.series or options.demand:
         tables["series"], hourly = _hour_by_hour(study, options, notes)
-        prices = _prices_with_own_use(hourly, prices)
+        prices = prices_with_own_use(hourly, prices)
         values |= study.appraisal(curves[0], prices)
         stands = from_words("verdict_reason", values["verdict_reason"]).can_stand
         values |= hourly | {name: np.nan for name in hourly.keys() & {"annual_value", "payback_years"} if not stands}
@@ -280,7 +273,7 @@ def assess(studies: list[Study], options: HubOptions, notes: Notes) -> tuple[Fin
         place.settings.model_copy(update={"energy_price": price}),
         place.model.has_boundary_layer and not study.simulated,
     )
-    if study.option and not options.demand:
+    if study.option:
         lead[-1] += bolder_option(tables["options"], values["verdict"])
     findings = Findings(
         title,

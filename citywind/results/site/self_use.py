@@ -1,15 +1,18 @@
 """How much of a turbine's energy its building uses, and what that makes of the payback."""
 
 import math
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
 
+from citywind.assessment.appraisal import Prices
 from citywind.errors import InputError
 from citywind.inputs.demand import read_demand
 from citywind.notices.codes import Code
 from citywind.notices.notes import Notes
 from citywind.physics.constants import HOURS_PER_YEAR
+from citywind.results.site.study import Study
 from citywind.settings.run import Settings
 from citywind.settings.site import HubOptions
 
@@ -62,3 +65,20 @@ def self_use(
     else:
         notes.assume(Code.NO_PAYBACK)
     return values
+
+
+def prices_with_own_use(hourly: dict[str, float], prices: Prices) -> Prices:
+    """Each kWh is then worth the mean of what is saved and what is earned."""
+    if "annual_value" not in hourly or not (made := hourly["energy_used_on_site"] + hourly["energy_exported"]):
+        return prices
+    return replace(prices, energy_price=max(hourly["annual_value"], 0) / made)
+
+
+def prices_of(study: Study, options: HubOptions) -> Prices:
+    """The prices by which one option is judged. With a load, a larger turbine sells more of its energy cheaply."""
+    prices = Prices.of(study.place.settings)
+    if not options.demand or study.record is None:
+        return prices
+    series = study.series(study.curves[0], options.time_zone)
+    hourly = self_use(series, study.record.is_typical_year, options, study.place.settings, Notes())
+    return prices_with_own_use(hourly, prices)
