@@ -116,7 +116,7 @@ def reuse_freed_memory() -> None:
     """Has glibc keep a finished tile's arrays for the next. By default it returns them, and each page faults anew."""
     trim_threshold, mmap_threshold, arena_max = -1, -3, -8  # the numbers of mallopt's parameters
     with suppress(AttributeError, OSError, TypeError):
-        for parameter, value in (arena_max, 1), (mmap_threshold, 2**28), (trim_threshold, 2**28):
+        for parameter, value in (arena_max, 1), (mmap_threshold, 2**25), (trim_threshold, 2**27):
             ctypes.CDLL(None).mallopt(parameter, value)
 
 

@@ -5,6 +5,7 @@ script, and is told of each batch of rows once it is on disk. It imports nothing
 """
 
 import json
+import os
 import subprocess
 import sys
 from collections.abc import Callable, Iterable, Iterator, Sequence
@@ -95,4 +96,6 @@ def _layers_told(lines: Iterable[str]) -> Iterator[Layer]:
 if __name__ == "__main__":
     # pyogrio imports these if it can, which takes half a second, and needs none of them here.
     sys.modules.update(dict.fromkeys(("pandas", "geopandas", "pyproj", "shapely")))  # type: ignore[arg-type]
+    # The file is a draft until the run has finished, so it needs no protection from a crash.
+    os.environ.update(OGR_SQLITE_SYNCHRONOUS="OFF", OGR_SQLITE_JOURNAL="OFF")
     write_layers(Path(sys.argv[1]), sys.argv[2], _layers_told(sys.stdin))
