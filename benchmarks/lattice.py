@@ -36,12 +36,15 @@ def in_citywind() -> float:
 
 def in_lbmpy() -> float:
     """A periodic box in single precision, with no walls."""
-    from lbmpy import LBMConfig, LBStencil, Method, Stencil
+    from lbmpy import LBMConfig, LBStencil, Method, Stencil, SubgridScaleModel
     from lbmpy.lbstep import LatticeBoltzmannStep
     from pystencils import CreateKernelConfig
 
     method = LBMConfig(
-        stencil=LBStencil(Stencil.D3Q19), method=Method.SRT, relaxation_rate=1.99, subgrid_scale_model=True
+        stencil=LBStencil(Stencil.D3Q19),
+        method=Method.SRT,
+        relaxation_rate=1.99,
+        subgrid_scale_model=SubgridScaleModel.SMAGORINSKY,
     )
     config = CreateKernelConfig(
         data_type="float32", cpu_vectorize_info={"instruction_set": "avx", "assume_inner_stride_one": True}
