@@ -31,18 +31,21 @@ def _offer_numbers(sites: pd.DataFrame, offers: dict[str, float | None]) -> np.n
 
 
 def _left_out(buildings: Buildings, listed: int, offers: dict[str, float | None], settings: Settings) -> dict[str, Any]:
-    """The sites that the file does not list, counted by their reason, and by their offer and their whole kWh."""
+    """The sites that the file does not list, counted by their reason, and by their offer and their energy."""
     reasons: Counter[int] = Counter()
-    by_energy: dict[str, Counter[tuple[int, int]]] = {name: Counter() for name in _ENERGIES}
+    by_energy: dict[str, Counter[tuple[int, float]]] = {name: Counter() for name in _ENERGIES}
     for table in buildings.sites([name for name in _READ if name in buildings.schema.names]):
         sites = table.to_pandas()
         sites = sites[(sites["rank"] > listed) & ~np.asarray(sites.get("is_planned", False), bool)]
         reasons.update(pd.Series(_unpriced_reasons(sites, settings)).value_counts().to_dict())
         sites = sites[can_stand(sites["verdict_reason"].to_numpy())]
         for name, counts in by_energy.items():
-            pairs = pd.DataFrame({"offer": _offer_numbers(sites, offers), "kwh": sites[name].round().astype(int)})
+            pairs = pd.DataFrame({"offer": _offer_numbers(sites, offers), "kwh": sites[name].astype(float).round(1)})
             counts.update(pairs.value_counts().to_dict())
-    rows = {name: [[*map(int, pair), count] for pair, count in counts.items()] for name, counts in by_energy.items()}
+    rows = {
+        name: [[int(offer), float(kwh), count] for (offer, kwh), count in counts.items()]
+        for name, counts in by_energy.items()
+    }
     return {"reasons": [reasons[reason] for reason in Reason], **rows}
 
 

@@ -45,7 +45,7 @@ function bestFirst(prices) {
 
 const existing = () => order.filter((index) => !roofs.is_planned?.[index]);
 
-// The sites by their reason, and the kWh of those that pay. Those that the file leaves out are known to a whole kWh.
+// The sites by their reason, and the kWh of those that pay. Those that the file leaves out are known to 0.1 kWh.
 function totalsAt(prices) {
   const { PAYS, MAY_PAY, LOSES } = pricing.reasons;
   const counts = [...pricing.left_out.reasons];
