@@ -64,9 +64,10 @@ def write_shapes(path, shapes, crs=CRS, layer=None, **columns):
 
 
 def run(folder, heights=None, **settings):
+    """On one thread, which is the quicker for a tiny town while other tests have the other cores."""
     if isinstance(heights, np.ndarray):
         heights = write_raster(folder / "heights.tif", heights)
-    return citywind.run(heights=heights, **{"wind": 5, "out": folder / "out", **settings})
+    return citywind.run(heights=heights, **{"wind": 5, "out": folder / "out", "workers": 1, **settings})
 
 
 def run_blocks(folder, blocks, side=500, **settings):
