@@ -1,7 +1,7 @@
 """Handing layers to GDAL, in this process or in another.
 
 pyogrio holds Python's lock while it writes, which stops every other thread. So for a large city this file is run as a
-script, and is told of each batch of rows once it is on disk. It imports nothing of citywind, so it starts quickly.
+script, and is sent the rows through a pipe. It imports nothing of citywind, so it starts quickly.
 """
 
 import json
@@ -13,8 +13,8 @@ from contextlib import suppress
 from itertools import chain, groupby
 from operator import itemgetter
 from pathlib import Path
-from tempfile import TemporaryDirectory
-from typing import NamedTuple
+from tempfile import TemporaryFile
+from typing import IO, NamedTuple
 
 import pyarrow as pa
 
@@ -44,17 +44,18 @@ def write_layers(path: Path, crs: str, layers: Iterable[Layer]) -> None:
         )
 
 
-def _feed(writer: subprocess.Popen, layers: Sequence[Layer], folder: str, between_steps: Callable[[], None]) -> None:
-    """Tells the writer of each batch of rows once it is on disk, and waits for it to finish."""
+def _feed(writer: subprocess.Popen, layers: Sequence[Layer], between_steps: Callable[[], None]) -> None:
+    """Sends the writer each batch of rows, after a line that describes it, and waits for it to finish."""
     assert writer.stdin
     for name, kind, rows in layers:
         # An empty batch comes first, so that a layer with no rows still has its columns.
-        for number, batch in enumerate(chain([rows.schema.empty_table()], rows)):
-            file = f"{folder}/{name}-{number}.arrows"
-            with pa.ipc.new_stream(file, rows.schema) as stream:
+        for batch in chain([rows.schema.empty_table()], rows):
+            between_steps()
+            content = pa.BufferOutputStream()
+            with pa.ipc.new_stream(content, rows.schema) as stream:
                 stream.write(batch)
-            writer.stdin.write(json.dumps([name, kind, file]).encode() + b"\n")
-            writer.stdin.flush()
+            writer.stdin.write(json.dumps([name, kind, content.tell()]).encode() + b"\n")
+            writer.stdin.write(content.getvalue())
     writer.stdin.close()
     while writer.poll() is None:
         between_steps()
@@ -70,11 +71,14 @@ def write_layers_aside(path: Path, crs: str, layers: Sequence[Layer], between_st
     if not Path(sys.executable or "").name.lower().startswith("python"):  # Python is embedded, as in QGIS
         write_layers(path, crs, layers)
         return
-    with TemporaryDirectory(dir=path.parent) as folder, (Path(folder) / "errors").open("w+b") as errors:
+    with TemporaryFile(dir=path.parent) as errors:
         command = [sys.executable, "-P", __file__, str(path), crs]
-        with suppress(BrokenPipeError), subprocess.Popen(command, stdin=subprocess.PIPE, stderr=errors) as writer:
+        with (
+            suppress(BrokenPipeError),
+            subprocess.Popen(command, stdin=subprocess.PIPE, stderr=errors, pipesize=2**20) as writer,
+        ):
             try:
-                _feed(writer, layers, folder, between_steps)
+                _feed(writer, layers, between_steps)
             except BrokenPipeError:
                 raise  # the writer has failed by itself, and says why
             except BaseException:
@@ -85,10 +89,10 @@ def write_layers_aside(path: Path, crs: str, layers: Sequence[Layer], between_st
             raise OSError(errors.read().decode(errors="replace").strip().rpartition("\n")[2] or "GDAL was stopped")
 
 
-def _layers_told(lines: Iterable[str]) -> Iterator[Layer]:
-    """The layers that `_feed` tells of. Each is to be read to its end before the next."""
-    for (name, kind), told in groupby(map(json.loads, lines), itemgetter(0, 1)):
-        streams = (pa.ipc.open_stream(pa.OSFile(file)) for _, _, file in told)
+def _layers_sent(pipe: IO[bytes]) -> Iterator[Layer]:
+    """The layers that `_feed` sends. Each is to be read to its end before the next."""
+    for (name, kind), batches in groupby(map(json.loads, pipe), itemgetter(0, 1)):
+        streams = (pa.ipc.open_stream(pipe.read(size)) for _, _, size in batches)
         schema = next(streams).schema
         yield Layer(name, kind, pa.RecordBatchReader.from_batches(schema, chain.from_iterable(streams)))
 
@@ -98,4 +102,5 @@ if __name__ == "__main__":
     sys.modules.update(dict.fromkeys(("pandas", "geopandas", "pyproj", "shapely")))  # type: ignore[arg-type]
     # The file is a draft until the run has finished, so it needs no protection from a crash.
     os.environ.update(OGR_SQLITE_SYNCHRONOUS="OFF", OGR_SQLITE_JOURNAL="OFF")
-    write_layers(Path(sys.argv[1]), sys.argv[2], _layers_told(sys.stdin))
+    os.environ.update(OGR_SQLITE_PRAGMA="page_size=32768")  # large pages take fewer writes
+    write_layers(Path(sys.argv[1]), sys.argv[2], _layers_sent(sys.stdin.buffer))

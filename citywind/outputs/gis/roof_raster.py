@@ -25,6 +25,8 @@ _VAST = 2e9  # pixels
 _SMALLEST_OVERVIEW = 500  # pixels
 _SAMPLE_STRIDE = 101  # pixels
 _FEW = 20_000  # pixels
+# Most pixels have no roof. This NaN is four equal bytes, so PackBits shrinks them, three times as fast as Deflate.
+_NO_ROOF = np.uint32(0xFFFFFFFF).view(np.float32)
 
 
 def _patches(grid: Grid, tiles: Iterable[RoofPixels], step: int) -> Iterator[tuple[int, int, np.ndarray]]:
@@ -53,7 +55,7 @@ def _patches(grid: Grid, tiles: Iterable[RoofPixels], step: int) -> Iterator[tup
                     values = values[is_selected]
                 for number in range(cols.min() // _PATCH, cols.max() // _PATCH + 1) if len(cols) else ():
                     if (strip, number) not in patches:
-                        patches[strip, number] = np.full((_BLOCK, _PATCH), np.nan, np.float32)
+                        patches[strip, number] = np.full((_BLOCK, _PATCH), _NO_ROOF)
                     in_patch = cols // _PATCH == number
                     patches[strip, number][rows[in_patch] % _BLOCK, cols[in_patch] % _PATCH] = values[in_patch]
     yield from ((strip * _BLOCK, number * _PATCH, patch) for (strip, number), patch in patches.items())
@@ -62,9 +64,9 @@ def _patches(grid: Grid, tiles: Iterable[RoofPixels], step: int) -> Iterator[tup
 def _write_level(path: Path, grid: Grid, tiles: Iterable[RoofPixels], step: int, overviews: list[int]) -> None:
     level = grid.with_pixel(step * grid.pixel)
     frame = {"width": level.cols, "height": level.rows, "count": 1, "crs": grid.crs, "transform": level.transform}
-    options = {"tiled": True, "compress": "deflate", "zlevel": 1, "sparse_ok": True, "bigtiff": "if_safer"}
+    options = {"tiled": True, "compress": "packbits", "sparse_ok": True, "bigtiff": "if_safer"}
     with (
-        rasterio.Env(GDAL_CACHEMAX=64 * 2**20, ZLEVEL_OVERVIEW=1),
+        rasterio.Env(GDAL_CACHEMAX=64 * 2**20),
         rasterio.open(path, "w", driver="GTiff", dtype="float32", nodata=np.nan, **frame, **options) as dataset,
     ):
         label_bands(dataset, describe("roof_wind_speed"))
