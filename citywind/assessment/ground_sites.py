@@ -16,6 +16,7 @@ from citywind.assessment.site_records import (
     hub_fields,
     of_the_best,
     option_columns,
+    surroundings,
 )
 from citywind.assessment.tile_assessment import RoofJob
 from citywind.assessment.verdicts import Status
@@ -55,7 +56,9 @@ def _search(job: RoofJob, square: Grid, rows: np.ndarray, shapes: np.ndarray) ->
         hubs = search.hubs(best, option.mast or 0)
         at_hubs = search.wind.at_turbines(hubs, option.curve.rotor_diameter)
         fields = {"row": np.array(list(spots)), "has_room": best.have_room(hubs.masts, option.curve.rotor_diameter)}
-        records.append(as_records(fields | hub_fields(model, around, limits, option, job.gust_curve, hubs, at_hubs)))
+        near_hubs = surroundings(model, around, limits, hubs)
+        fields |= hub_fields(model, job.settings, option, job.gust_curve, hubs, at_hubs, near_hubs)
+        records.append(as_records(fields))
     return np.array(records)
 
 

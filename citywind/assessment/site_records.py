@@ -29,30 +29,43 @@ def as_records(fields: Columns) -> np.ndarray:
     return records
 
 
+def surroundings(model: WindModel, around: BuildingLabels, limits: Limits, hubs: Hubs) -> np.ndarray:
+    """A record of what stands near each hub, whatever its turbine."""
+    rose = model.city.rose
+    rows, cols = around.window.index(hubs.x, hubs.y)
+    altitudes = hubs.grounds + hubs.heights
+    blocked = blocked_sectors(around.surface, around.labels, rows, cols, altitudes, around.window.pixel, rose.sectors)
+    keys = np.append(-1, around.near)[around.labels[rows, cols]]
+    return as_records(
+        {
+            "blocked_share": np.minimum(rose.weighted(blocked.astype(float)), 1),
+            "neighbour_distance": limits.neighbour_distances(hubs.x, hubs.y, keys),
+            "is_excluded": limits.is_excluded(hubs.x, hubs.y),
+        }
+    )
+
+
 def hub_fields(
     model: WindModel,
-    around: BuildingLabels,
-    limits: Limits,
+    settings: Settings,
     option: Option,
     gust_curve: GustCurve | None,
     hubs: Hubs,
     at_hubs: HubWind,
+    near_hubs: np.ndarray,
 ) -> Columns:
-    """`speeds` and `driving` are those of the hubs' `SiteWind`, and `columns` has the results that describe it."""
-    rose = model.city.rose
-    rows, cols = around.window.index(hubs.x, hubs.y)
-    columns = wind_columns(model, hubs, at_hubs, option.curve, gust_curve, limits.settings)
-    altitudes = hubs.grounds + hubs.heights
-    blocked = blocked_sectors(around.surface, around.labels, rows, cols, altitudes, around.window.pixel, rose.sectors)
-    columns["blocked_share"] = np.minimum(rose.weighted(blocked.astype(float)), 1)
-    wind = SiteWind.of(rose, at_hubs, air_densities(model, hubs, limits.settings))
-    keys = np.append(-1, around.near)[around.labels[rows, cols]]
+    """`speeds` and `driving` are those of the hubs' `SiteWind`, and `columns` has the results that describe it.
+
+    `near_hubs` are their `surroundings`.
+    """
+    columns = wind_columns(model, hubs, at_hubs, option.curve, gust_curve, settings)
+    wind = SiteWind.of(model.city.rose, at_hubs, air_densities(model, hubs, settings))
     return {
         "speeds": wind.speeds,
         "driving": wind.driving,
-        "columns": as_records(columns),
-        "neighbour_distance": limits.neighbour_distances(hubs.x, hubs.y, keys),
-        "is_excluded": limits.is_excluded(hubs.x, hubs.y),
+        "columns": as_records(columns | {"blocked_share": near_hubs["blocked_share"]}),
+        "neighbour_distance": near_hubs["neighbour_distance"],
+        "is_excluded": near_hubs["is_excluded"],
     }
 
 

@@ -1,6 +1,7 @@
 """The wind over every roof pixel, and the best place on each building, one stored tile at a time."""
 
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -10,7 +11,7 @@ from citywind.assessment.counts import speed_bins
 from citywind.assessment.limits import Limits
 from citywind.assessment.open_ground import WaterMap
 from citywind.assessment.roof_search import search_roofs
-from citywind.assessment.site_records import as_records, hub_fields
+from citywind.assessment.site_records import as_records, hub_fields, surroundings
 from citywind.assessment.terraces import terrace_keys
 from citywind.disk import replacing
 from citywind.grid import Bounds, Grid, buffer
@@ -18,6 +19,7 @@ from citywind.inputs.choices import Choices
 from citywind.inputs.turbines.options import Option
 from citywind.inputs.zones import HEARING_REACH
 from citywind.models.interface import RoofWind, Sited, WindModel
+from citywind.models.sites import once_for_each_hub
 from citywind.physics.gusts import GustCurve
 from citywind.progress import stop_if_cancelled
 from citywind.settings.run import Settings, counted_speeds
@@ -97,16 +99,15 @@ def _roof_arrays(job: RoofJob, tile: Grid, wind: RoofWind, buildings: BuildingLa
 
 
 def _building_records(
-    job: RoofJob, buildings: BuildingLabels, limits: Limits, option: Option, sited: Sited
+    job: RoofJob, buildings: BuildingLabels, option: Option, sited: Sited, near_hubs: np.ndarray
 ) -> np.ndarray:
     """A record for each building on the tile, sorted by `key`.
 
     `site` has what the search found. If it found a best pixel, the record also has the `hub_fields`.
     """
     fields = {"key": buildings.near, "site": sited.sites, "covers_a_pixel": buildings.covers_a_pixel}
-    for name, at_sites in hub_fields(
-        job.model, buildings, limits, option, job.gust_curve, sited.hubs, sited.at_hubs
-    ).items():
+    of_hubs = hub_fields(job.model, job.settings, option, job.gust_curve, sited.hubs, sited.at_hubs, near_hubs)
+    for name, at_sites in of_hubs.items():
         fields[name] = np.zeros((len(sited.sites), *at_sites.shape[1:]), at_sites.dtype)
         fields[name][sited.with_site] = at_sites
     return as_records(fields).take(np.argsort(buildings.near))
@@ -134,9 +135,11 @@ def assess_tile(job: RoofJob, tile: Grid) -> None:
     large_area = 0 if all(option.mast for option in options) else job.settings.large_area
     terraces = terrace_keys(limits.buildings, buildings.near, large_area, job.model.city.surface)
     roofs = search_roofs(job.model, tile, buildings, options, limits, terraces)
+    hubs = [sited.hubs for sited in roofs.sited]
+    near_hubs = once_for_each_hub(partial(surroundings, job.model, buildings, limits), hubs)
     for number, (option, sited) in enumerate(zip(options, roofs.sited, strict=True)):
         stop_if_cancelled()
-        with replacing(job.sites_file(tile, number)) as partial:
-            np.save(partial, _building_records(job, buildings, limits, option, sited))
-    with replacing(job.speeds_file(tile)) as partial:
-        np.savez(partial, terraces=terraces, **_roof_arrays(job, tile, roofs, buildings))  # type: ignore[arg-type]
+        with replacing(job.sites_file(tile, number)) as path:
+            np.save(path, _building_records(job, buildings, option, sited, near_hubs[number]))
+    with replacing(job.speeds_file(tile)) as path:
+        np.savez(path, terraces=terraces, **_roof_arrays(job, tile, roofs, buildings))  # type: ignore[arg-type]

@@ -1,5 +1,7 @@
 """What models share in choosing a turbine's site on a roof."""
 
+from collections.abc import Callable, Sequence
+
 import numpy as np
 
 from citywind.models.interface import Hubs
@@ -51,3 +53,18 @@ def hubs_on(buildings: BuildingLabels, sites: np.ndarray, roofs: np.ndarray, mas
     rows = sites["row"]
     cols = sites["col"]
     return Hubs(window.x[cols], window.y[rows], buildings.surface.terrain[rows, cols], roofs, roofs + masts)
+
+
+def once_for_each_hub(find: Callable[[Hubs], np.ndarray], by_option: Sequence[Hubs]) -> list[np.ndarray]:
+    """What `find` gives for each option's hubs, along its first axis. Options often share a hub."""
+    if len(by_option) == 1:
+        return [find(by_option[0])]
+    hubs = np.hstack(by_option)
+    x, y, _, _, heights = hubs
+    order = np.lexsort((heights, x, -y))
+    is_new = np.diff(hubs[:, order], prepend=np.inf).any(axis=0)
+    positions = np.empty(len(order), int)
+    positions[order] = np.cumsum(is_new) - 1
+    found = find(Hubs(*hubs[:, order[is_new]].copy()))
+    ends = np.cumsum([len(of_option.x) for of_option in by_option])
+    return [found[of_option] for of_option in np.split(positions, ends[:-1])]

@@ -1,6 +1,7 @@
 """The wind at any point of a window of the city: the neighbourhood's, times the hills' effect and the shelter."""
 
 import itertools
+from collections.abc import Sequence
 from dataclasses import replace
 from functools import cached_property
 from pathlib import Path
@@ -19,6 +20,7 @@ from citywind.models.roof.errors import WAKE_DOUBT, own_error, speed_range, wide
 from citywind.models.roof.hills import hills_at_nodes
 from citywind.models.roof.intensity import point_intensity
 from citywind.models.roof.shelter import Obstacles, Points, shelter_window
+from citywind.models.sites import once_for_each_hub
 from citywind.physics.arrays import level_of
 from citywind.physics.boundary_layer import CENTRES, layer_of
 from citywind.physics.compiled.interpolation import bilinear, trilinear
@@ -167,19 +169,24 @@ class RoofScaleWind(LocalWind):
             ]
         )
 
-    def _greatest_fall(self, hubs: Hubs, speeds: np.ndarray, shelter: np.ndarray) -> np.ndarray:
-        """The most by which each hub's mean speed falls a short step aside. `shelter` is the hubs' speed ratios."""
-        x, y = ((along + steps[:, None]).ravel() for along, steps in zip((hubs.x, hubs.y), _STEPS_ASIDE, strict=True))
-        grounds, heights = (np.tile(values, len(_STEPS_ASIDE[0])) for values in (hubs.grounds, hubs.heights))
+    def _ratios_aside(self, hubs: Hubs) -> np.ndarray:
+        """The shelter's speed ratios a short step aside, as (hub, step, sector). They are NaN inside a building."""
+        x, y = ((along[:, None] + steps).ravel() for along, steps in zip((hubs.x, hubs.y), _STEPS_ASIDE, strict=True))
+        grounds, heights = (values.repeat(_STEPS_ASIDE.shape[1]) for values in (hubs.grounds, hubs.heights))
         pixels = self.window.index(x, y)
         roofs = self.surface.heights_2cm[pixels] * (self.surface.classes[pixels] == BUILDING) / STEPS_PER_METRE
-        ratios = self._obstacles.shelter(Points(x, y, grounds, roofs, heights[None]), fields=2)[0, 0]
-        lost = self.city.rose.weighted(
-            speeds * (1 - ratios.reshape(len(_STEPS_ASIDE[0]), *speeds.shape) / np.maximum(shelter, 1e-6))
-        )
-        return np.where((roofs <= heights).reshape(lost.shape), lost, 0).max(axis=0, initial=0)
+        ratios = self._obstacles.shelter(Points(x, y, grounds, roofs, heights[None]), fields=1)[0, 0]
+        ratios[roofs > heights] = np.nan
+        return ratios.reshape(len(hubs.x), _STEPS_ASIDE.shape[1], self.city.rose.sectors)
 
     def at_turbines(self, hubs: Hubs, rotor_diameter: float | None) -> HubWind:
+        return self._at_turbines(hubs, rotor_diameter, self._ratios_aside(hubs))
+
+    def at_options(self, hubs: Sequence[Hubs], rotor_diameters: Sequence[float | None]) -> list[HubWind]:
+        """`at_turbines` for each of several options, which is quicker together."""
+        return list(map(self._at_turbines, hubs, rotor_diameters, once_for_each_hub(self._ratios_aside, hubs)))
+
+    def _at_turbines(self, hubs: Hubs, rotor_diameter: float | None, ratios_aside: np.ndarray) -> HubWind:
         rises = np.append(-WAKE_DOUBT, STRIP_OFFSETS * rotor_diameter if rotor_diameter else [])
         around = np.maximum(hubs.heights + rises[:, None], np.maximum(hubs.roofs, 0.01))
         shelter = self._obstacles.shelter(Points(*hubs[:4], np.vstack([hubs.heights, around])))
@@ -187,10 +194,12 @@ class RoofScaleWind(LocalWind):
         weighted = self.city.rose.weighted
         mean = weighted(wind.speeds)
         lower, *strips = self._speeds_at(hubs, around, shelter[:, 1:])
-        fall = np.maximum(mean - weighted(lower), self._greatest_fall(hubs, wind.speeds, shelter[0, 0]))
+        ratios = np.maximum(shelter[0, 0], 1e-6)
+        falls_aside = weighted(wind.speeds * (1 - ratios_aside.swapaxes(0, 1) / ratios))
+        fall = np.maximum(mean - weighted(lower), np.fmax.reduce(falls_aside, initial=0))
         error = widened(wind.own_error, fall)
         # A wake's edge may lie lower too, but that can give no more wind than there is outside the wake.
-        headroom = weighted(wind.speeds / np.maximum(shelter[0, 0], 1e-6)) - mean
+        headroom = weighted(wind.speeds / ratios) - mean
         low = speed_range(self.city, mean, error)[0]
         high = speed_range(self.city, mean, widened(wind.own_error, np.minimum(fall, headroom)))[1]
         rotor_speeds = rotor_equivalent_speed(np.array(strips)) if strips else wind.speeds

@@ -15,6 +15,7 @@ from citywind.physics.compass import upwind_steps
 from citywind.physics.compiled import wakes as compiled_wakes
 from citywind.physics.compiled.jit import float_loop, in_single_precision
 from citywind.physics.wakes import DISTANCES, MOMENTS, Shelter, WakeConstants
+from citywind.progress import stop_if_cancelled
 from citywind.store.surface_tiles import Surface
 
 _NODES_PER_DISTANCE = 4.2  # which makes a patch's deviation about 0.18 of its distance, or 10°
@@ -185,6 +186,7 @@ class Obstacles:
         found = np.empty((fields, *heights.shape, len(self.offsets)), np.float32)
         constants = in_single_precision(FITTED.wakes)
         for run, pyramid, rows, cols in self._bands(points.x[order], points.y[order]):
+            stop_if_cancelled()
             chosen = order[run]
             places = rows, cols, grounds[chosen], roofs[chosen]
             shelter_of(pyramid, self.offsets, places, np.take(heights, chosen, axis=1), constants, chosen, found)

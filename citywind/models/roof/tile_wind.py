@@ -78,12 +78,13 @@ def wind_over_roofs(
                     expected[layer - 1] *= regional
             for search, mast in zip(searches, mast_of_siting, strict=True):
                 search.consider(RoofPixels(rows, cols, expected[mast], is_spike[part]))
-    sited = []
-    for siting, search, mast in zip(sitings, searches, mast_of_siting, strict=True):
-        stop_if_cancelled()
-        sites = search.found[chosen := rows_with_a_site(search.found)]
-        hubs = hubs_on(
-            buildings, sites, heights_2cm[sites["row"], sites["col"]] / STEPS_PER_METRE, siting.masts[chosen]
-        )
-        sited.append(Sited(speeds[1 + mast], search.found, chosen, hubs, wind.at_turbines(hubs, siting.rotor_diameter)))
-    return RoofWind(pixels, counted_speeds(city, speeds[0]), sited)
+    with_site = [rows_with_a_site(search.found) for search in searches]
+    hubs = []
+    for siting, search, chosen in zip(sitings, searches, with_site, strict=True):
+        sites = search.found[chosen]
+        roofs = heights_2cm[sites["row"], sites["col"]] / STEPS_PER_METRE
+        hubs.append(hubs_on(buildings, sites, roofs, siting.masts[chosen]))
+    at_hubs = wind.at_options(hubs, [siting.rotor_diameter for siting in sitings])
+    at_masts = [speeds[1 + mast] for mast in mast_of_siting]
+    sited = map(Sited, at_masts, [search.found for search in searches], with_site, hubs, at_hubs)
+    return RoofWind(pixels, counted_speeds(city, speeds[0]), list(sited))

@@ -94,7 +94,7 @@ def shelter(
 ) -> None:
     """`heights` is (height, point). Fills `found` as (field of Shelter, height, point). `work` has WORK_ROWS rows.
 
-    Only turbulence needs the last field, so `found` may leave it out.
+    `found` may leave out the last field, or the last two.
     """
     count = len(grounds)
     losses = found[0]
@@ -136,8 +136,11 @@ def shelter(
             )
             gain *= mast / (mast + SURFACE_LAYER) if roof > _ZERO else _ONE
             losses[layer, point] = gain / (_ONE + losses[layer, point])
-            crowding = (_PER_PATCH * bulk[point]) ** 2 / (_PER_PATCH * covers[point] + TINY)
-            found[1, layer, point] = crowding / (crowding + constants.sparse_cover * height * height + TINY)
+        if len(found) > 1:
+            for point in range(count):
+                height = heights[layer, point]
+                crowding = (_PER_PATCH * bulk[point]) ** 2 / (_PER_PATCH * covers[point] + TINY)
+                found[1, layer, point] = crowding / (crowding + constants.sparse_cover * height * height + TINY)
         if len(found) > 2:
             found[2, layer] = work[7]
 
