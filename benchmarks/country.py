@@ -34,8 +34,8 @@ def make_country(folder: Path) -> None:
                 tile.transform = Affine.translation(*shift) * tile.transform
             (folder / path.parent.name).mkdir(exist_ok=True)
             path.rename(folder / path.parent.name / f"{number}_{path.name}")
-        own = gpd.read_file(town / "footprints.gpkg")
-        outlines.append(own.set_geometry(own.translate(*shift)).assign(toid=f"{number}-" + own.toid))
+        houses = gpd.read_file(town / "footprints.gpkg")
+        outlines.append(houses.set_geometry(houses.translate(*shift)).assign(toid=f"{number}-" + houses.toid))
         shutil.rmtree(town)
     pd.concat(outlines).to_file(folder / "footprints.gpkg")
 
@@ -54,7 +54,7 @@ def on_a_cluster(command: list[str], out: Path, workers: int) -> dict[str, float
         time.sleep(5)
         with ThreadPoolExecutor() as pool:
             running = pool.submit(measure, [*command, f"--out={out}", f"--scheduler={address}"])
-            while len(list(out.glob(".citywind/scratch/sites_*"))) < len(CORNERS) and not running.done():
+            while len(list(out.glob(".citywind/cache/*/models/*/sites_*.npy"))) < len(CORNERS) and not running.done():
                 time.sleep(0.1)
             processes[1].kill()
             print("A worker was killed", "too late." if running.done() else "while roofs were being assessed.")

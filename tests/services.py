@@ -36,7 +36,7 @@ def lidar(folder, service, path, query):
         assert (query["service"], query["version"], query["request"]) == (["WCS"], ["2.0.1"], ["GetCoverage"])
         subsets = {
             found[1]: (int(found[2]), int(found[3]))
-            for found in (re.fullmatch(r"(\w)\((\d+),(\d+)\)", own) for own in query["subset"])
+            for found in (re.fullmatch(r"(\w)\((\d+),(\d+)\)", subset) for subset in query["subset"])
         }
         (west, east), (south, north), name = *(subsets[axis] for axis in axes), query["coverageId"][0]
         cols = (

@@ -50,9 +50,9 @@ def section(title: str, body: str, found: Any) -> str:
         return f"```pycon\n{body}\n```"
     if title != "Parameters":
         return f"**{title}:** {body}"
-    own = {parameter.name for parameter in own_parameters(found)}
+    names = {parameter.name for parameter in own_parameters(found)}
     entries = re.findall(r"(?m)^(\w+)\n((?:    .*\n?)+)", body)
-    lines = [f"- `{name}`: {' '.join(text.split())}" for name, text in entries if name in own]
+    lines = [f"- `{name}`: {' '.join(text.split())}" for name, text in entries if name in names]
     return "\n".join(lines + ["- Its [settings](reference.md), as keywords."] * has_settings(found))
 
 

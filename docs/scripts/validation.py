@@ -209,12 +209,12 @@ def long_term_correction() -> list[str]:
     methods = ours["methods"].set_index("method")
     rows = [
         [
-            own.sector,
-            f"{other.num_data_points} / {own.pairs}",
-            f"{other.slope:.4f} / {own.slope:.4f}",
-            f"{other.offset:.4f} / {own.offset:.4f}",
+            our_line.sector,
+            f"{other.num_data_points} / {our_line.pairs}",
+            f"{other.slope:.4f} / {our_line.slope:.4f}",
+            f"{other.offset:.4f} / {our_line.offset:.4f}",
         ]
-        for own, other in zip(ours["sectors"].itertuples(), lines.itertuples(), strict=True)
+        for our_line, other in zip(ours["sectors"].itertuples(), lines.itertuples(), strict=True)
     ]
     return [
         "## Long-term correction against brightwind",

@@ -64,10 +64,11 @@ def test_six_high_masts_move_a_town_of_extruded_footprints_most_of_the_way(tmp_p
 def test_masts_that_disagree_get_a_warning_and_narrow_no_range(plain, tmp_path):
     sites = zip(plain.turbines[:2].itertuples(), (1.25, 0.8), strict=True)
     corrected = with_masts(
-        tmp_path, [(own.geometry.x, own.geometry.y, own.hub_height, share * own.wind_speed) for own, share in sites]
+        tmp_path,
+        [(site.geometry.x, site.geometry.y, site.hub_height, share * site.wind_speed) for site, share in sites],
     )
     assert any("The masts disagree" in warning for warning in corrected.summary["warnings"])
-    first, second = (own.buildings.wind_speed_high / own.buildings.wind_speed for own in (plain, corrected))
+    first, second = (results.buildings.wind_speed_high / results.buildings.wind_speed for results in (plain, corrected))
     assert (second / first).median() == pytest.approx(1, abs=1e-4)  # a hub may move to another spot
 
 
@@ -113,7 +114,9 @@ def test_without_lidar_the_published_model_trusts_a_mast_less(tmp_path):
     settings = {"footprints": write_shapes(tmp_path / "f.gpkg", shapes, height=heights), "model": "published"}
     speed = float(run(tmp_path / "before", **settings).wind_at(WEST + 200, NORTH - 200, 80).wind_speed)
     (tmp_path / "m.csv").write_text(f"x,y,height,wind_speed\n{WEST + 200},{NORTH - 200},80,{1.2 * speed}\n")
-    own = np.hypot(np.sqrt(np.pi / 2) * 0.7 / speed, 0.04)
+    mast_error = np.hypot(np.sqrt(np.pi / 2) * 0.7 / speed, 0.04)
     factor = run(tmp_path, masts=tmp_path / "m.csv", **settings).summary["masts"]["factor"]
-    least, most = (1.2 ** (prior**2 / (prior**2 + own**2)) for prior in (0.1, 0.14))  # the methods' spread adds to 10%
+    least, most = (
+        1.2 ** (prior**2 / (prior**2 + mast_error**2)) for prior in (0.1, 0.14)
+    )  # the methods' spread adds to 10%
     assert least < factor < most

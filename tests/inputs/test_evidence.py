@@ -139,10 +139,12 @@ def test_an_altitude_in_a_city_models_height_gives_way_to_the_solid(tmp_path):
 def test_polygons_in_files_named_csv(tmp_path, publisher):
     shapes = gpd.GeoSeries(HOUSES, crs=CRS).to_crs(4326)
     if publisher == "microsoft":
-        lines = [f'{{"type": "Feature", "properties": {{}}, "geometry": {shapely.to_geojson(own)}}}' for own in shapes]
+        lines = [
+            f'{{"type": "Feature", "properties": {{}}, "geometry": {shapely.to_geojson(shape)}}}' for shape in shapes
+        ]
     else:
         lines = ["latitude,longitude,geometry,code"] * (publisher == "google") + [
-            f'52.6,-2.0,"{own.wkt}",X' for own in shapes
+            f'52.6,-2.0,"{shape.wkt}",X' for shape in shapes
         ]
     (tmp_path / "part.csv.gz").write_bytes(gzip.compress("\n".join(lines).encode()))
     assert len(run(tmp_path, HEIGHTS, footprints=tmp_path / "part.csv.gz").turbines) == len(HOUSES)

@@ -29,7 +29,9 @@ def test_a_tower_slows_only_what_is_behind_it(tmp_path, seed):
     town, tall = estate(2 * SIDE, 8) if seed is None else random_town(seed), 80
     with_tower = town.copy()
     with_tower[490:510, 290:310] = tall
-    before, after = (roof_speeds(westerly(tmp_path / name, own)) for name, own in (("a", town), ("b", with_tower)))
+    before, after = (
+        roof_speeds(westerly(tmp_path / name, heights)) for name, heights in (("a", town), ("b", with_tower))
+    )
     change = np.where(town > 0, after / before - 1, np.nan)
     across, along = np.abs(2 * np.indices(town.shape)[0] - 1000), 2 * np.indices(town.shape)[1] - 600
     assert np.nanmax(np.abs(change[along < -4 * tall])) < 0.02
@@ -76,7 +78,9 @@ def test_roofs_at_the_edge_of_the_data_gain_nothing_and_are_flagged(real_data, t
         return westerly(tmp_path / str(col), path, pixel=2.5)
 
     whole, parts = roof_speeds(cut_at(0)), {col: cut_at(col) for col in (300, 500, 700)}
-    gains = [np.nanmean(roof_speeds(own)[:, :40]) / np.nanmean(whole[:, col : col + 40]) for col, own in parts.items()]
+    gains = [
+        np.nanmean(roof_speeds(part)[:, :40]) / np.nanmean(whole[:, col : col + 40]) for col, part in parts.items()
+    ]
     assert np.mean(gains) < 1.05
     hubs = parts[300].turbines.cx[:, NORTH - 2500 : NORTH - 500]
     assert hubs.cx[: WEST + 850, :].surroundings_guessed.all()

@@ -41,5 +41,7 @@ def test_constants_are_saved_and_are_part_of_the_caches_keys(mapped, tmp_path):
     constants = dict(model_class(mapped.settings.model).constants)
     assert mapped.summary["model"]["constants"] == constants
     changed = constants | {name: 2 * constants[name] for name in list(constants)[:1]}
-    first, same, other = (ModelCache(tmp_path, "roof", own).folder("hills") for own in (constants, constants, changed))
+    first, same, other = (
+        ModelCache(tmp_path, "roof", values).folder("hills") for values in (constants, constants, changed)
+    )
     assert first == same != other

@@ -37,15 +37,15 @@ def test_the_wakes(seed):
     shape = len(wakes.DISTANCES), 3, count
     heights = random.uniform(3, 40, shape) * (random.random(shape) < 0.4)
     moments = heights, heights**2, heights**3, heights**2 * random.uniform(0, 5, shape)
-    patches = np.stack([own.mean(axis=1) for own in moments], axis=1, dtype=np.float32)
+    patches = np.stack([moment.mean(axis=1) for moment in moments], axis=1, dtype=np.float32)
     grounds, roofs = (random.uniform(0, top, count).astype(np.float32) for top in (5, 30))
     roofs[::3] = 0
     hubs = roofs + random.uniform(0, 20, (2, count)).astype(np.float32)
     work, found = np.empty((compiled_wakes.WORK_ROWS, count), np.float32), np.empty((3, 2, count), np.float32)
     compiled_wakes.shelter(patches, grounds, roofs, hubs, in_single_precision(FITTED.wakes), work, found)
-    for layer, own in enumerate(hubs):
+    for layer, heights_of_layer in enumerate(hubs):
         np.testing.assert_allclose(
-            found[:, layer], wakes.shelter(patches, grounds, roofs, own, FITTED.wakes), atol=2e-3
+            found[:, layer], wakes.shelter(patches, grounds, roofs, heights_of_layer, FITTED.wakes), atol=2e-3
         )
 
 
@@ -61,7 +61,7 @@ def test_the_forcing_of_the_march(seed):
     random, layers = np.random.default_rng(seed), 5
     nodes = random.uniform(0.01, 1, (6, 6, 1 + layers * CHANNELS)).astype(np.float32)
     (rows, cols), weights, constants = 5 * random.random((2, 3, 4)), line_weights(12)[seed], FITTED.march
-    between = np.dstack([map_coordinates(own, [rows, cols], order=1) for own in np.moveaxis(nodes, -1, 0)])
+    between = np.dstack([map_coordinates(layer, [rows, cols], order=1) for layer in np.moveaxis(nodes, -1, 0)])
     plain = marching.forcing_of(between[..., 1:].reshape(3, 4, layers, CHANNELS), between[..., 0], weights, constants)
     compiled = np.zeros((3, 2 * LAYERS + 1, 4), np.float32)
     marching._fill_forcing(compiled, nodes, rows, cols, marching._drag_weights(weights, constants))

@@ -64,8 +64,8 @@ def write_buildings(folder, heights):
     listed = []
     for number, (crs, west, north) in enumerate(CORNERS.values()):
         traced = shapes((heights > 6).astype("uint8"), heights > 6, transform=rasterio.Affine(1, 0, west, 0, -1, north))
-        outlines = gpd.GeoSeries([shapely.geometry.shape(own) for own, _ in traced], crs=crs).loc[
-            lambda own: own.area > 200
+        outlines = gpd.GeoSeries([shapely.geometry.shape(shape) for shape, _ in traced], crs=crs).loc[
+            lambda outline: outline.area > 200
         ][:40]
         columns = {
             "id": [f"{number}-{n}" for n in range(40)],

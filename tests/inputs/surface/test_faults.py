@@ -58,7 +58,9 @@ def test_terrain_is_filled_under_roofs_of_any_size_and_under_water(tmp_path, til
 def test_an_undeclared_slab_is_no_data(tmp_path, fill, layers):
     is_outside = np.indices(HEIGHTS.shape)[0] >= 205
     values = {"dsm": GROUND + HEIGHTS, "dtm": GROUND}
-    results = survey(tmp_path, *(np.where(is_outside & (name in layers), fill, own) for name, own in values.items()))
+    results = survey(
+        tmp_path, *(np.where(is_outside & (name in layers), fill, heights) for name, heights in values.items())
+    )
     assert sorted(results.buildings.roof_height) == [8] * 38 + [15]
     assert f"slab of {fill:g}" in faults(results)[0]
 

@@ -96,7 +96,9 @@ def test_no_marker_hides_another_and_no_popup_its_roof(browser, mapped, width):
         assert not any(overlap(*pair) for pair in itertools.combinations(markers, 2))
         page.locator("#best a").nth(2).press("Enter")
         expect(page.locator(".leaflet-popup")).to_contain_text(re.compile("Rank 3.*Worth measuring.*pays for itself"))
-        assert not overlap(*(page.locator(own).bounding_box() for own in (".leaflet-popup-content", "path.chosen")))
+        assert not overlap(
+            *(page.locator(selector).bounding_box() for selector in (".leaflet-popup-content", "path.chosen"))
+        )
 
 
 @pytest.fixture(scope="module")
