@@ -34,6 +34,13 @@ class _Gathered(NamedTuple):
     best: np.ndarray
 
 
+class _Located(NamedTuple):
+    """Which of some buildings a tile holds, and the places of their records in its file for any option."""
+
+    rows: np.ndarray
+    places: np.ndarray
+
+
 class GatheredSquare(NamedTuple):
     """x and y in `buildings` are the turbine's. `estimated` names the columns that are ours, and not the user's."""
 
@@ -47,18 +54,20 @@ def inside(shapes: np.ndarray, x: np.ndarray, y: np.ndarray) -> tuple[np.ndarray
     return tuple(shapely.STRtree(shapely.points(x + 1e-6, y - 1e-6)).query(shapes, "contains"))
 
 
+def _as_bytes(records: np.ndarray) -> np.ndarray:
+    """Numpy copies plain bytes many times faster than it copies fields."""
+    return np.asarray(records).view(f"V{records.itemsize}")
+
+
 def _taken(records: np.ndarray, rows: np.ndarray) -> np.ndarray:
-    """The same as `records[rows]`. Numpy copies plain bytes many times faster than it copies fields."""
-    return np.asarray(records).view(f"V{records.itemsize}")[rows].view(records.dtype)
+    return _as_bytes(records)[rows].view(records.dtype)
 
 
-def _records_of(path: Path, keys: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """Which of the buildings a tile holds, and its records of them."""
-    records = map_array(path)
-    tile_keys = np.append(records["key"], np.iinfo(np.int64).max)
+def _locate(path: Path, keys: np.ndarray) -> _Located:
+    tile_keys = np.append(map_array(path)["key"], np.iinfo(np.int64).max)
     places = np.searchsorted(tile_keys, keys)
     rows = np.flatnonzero(tile_keys[places] == keys)
-    return rows, _taken(records, places[rows])
+    return _Located(rows, places[rows])
 
 
 def _best_of_each(rows: np.ndarray, records: np.ndarray) -> np.ndarray:
@@ -74,10 +83,12 @@ def _best_of_each(rows: np.ndarray, records: np.ndarray) -> np.ndarray:
     return np.concatenate([with_site[~is_shared], rivals[firsts]])
 
 
-def _gather(files: Iterable[Path], keys: np.ndarray) -> _Gathered:
-    rows, records = map(np.concatenate, zip(*(_records_of(path, keys) for path in files), strict=True))
-    pixels = {name: np.bincount(rows, records["site"][name], len(keys)) for name in PIXEL_COUNTS}
-    covers_a_pixel = np.bincount(rows, records["covers_a_pixel"], len(keys)) > 0
+def _gather(files: list[Path], located: list[_Located], count: int) -> _Gathered:
+    rows = np.concatenate([in_tile.rows for in_tile in located])
+    by_tile = [_taken(map_array(path), in_tile.places) for path, in_tile in zip(files, located, strict=True)]
+    records = np.concatenate([_as_bytes(found) for found in by_tile]).view(by_tile[0].dtype)
+    pixels = {name: np.bincount(rows, records["site"][name], count) for name in PIXEL_COUNTS}
+    covers_a_pixel = np.bincount(rows, records["covers_a_pixel"], count) > 0
     chosen = _best_of_each(rows, records)
     chosen = chosen[np.argsort(rows[chosen])]  # so that every option has its sites in one order
     return _Gathered(pixels, covers_a_pixel, rows[chosen], _taken(records, chosen))
@@ -153,11 +164,12 @@ def gather_buildings(job: RoofJob, rows: pa.Table, tiles: list[Grid], boundary: 
     options = job.choices.on_roofs
     settings = job.settings
     keys = rows["keys"].to_numpy()
+    located = [_locate(job.sites_file(tile, 0), keys) for tile in tiles]
     outlines = None
     fits = {}
     by_option = []
     for number, option in enumerate(options):
-        gathered = _gather((job.sites_file(tile, number) for tile in tiles), keys)
+        gathered = _gather([job.sites_file(tile, number) for tile in tiles], located, len(keys))
         if outlines is None:  # the same buildings have a site under every option
             outlines = shapely.from_wkb(rows["geometry"].take(gathered.with_site).to_numpy())
         if (rotor := option.curve.rotor_diameter) not in fits:

@@ -1,6 +1,7 @@
 """The wind at sites, which is all that the costly stages find. It knows no price."""
 
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Self
 
 import numpy as np
@@ -52,7 +53,7 @@ class SiteWind:
         over_rotor = wind.speeds if wind.rotor_speeds is None else wind.rotor_speeds
         return cls(rose, wind.speeds, at_standard_density(over_rotor, densities[:, None]), wind.low, wind.high)
 
-    @property
+    @cached_property
     def mean(self) -> np.ndarray:
         return self.rose.weighted(self.speeds)
 

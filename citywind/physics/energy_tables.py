@@ -5,6 +5,7 @@ from functools import lru_cache
 import numpy as np
 
 from citywind.physics.compass import WindRose
+from citywind.physics.compiled.interpolation import linear
 from citywind.physics.energy import PowerCurve, annual_energy, switched_off_if_negative
 
 SPEED_STEP = 0.02  # m/s; interpolating between exact energies this close is off by under 0.1 kWh per kW
@@ -24,10 +25,8 @@ def energy_tables(shapes: np.ndarray, curve: PowerCurve) -> np.ndarray:
 def sector_energies(speeds: np.ndarray, shapes: np.ndarray, curve: PowerCurve) -> np.ndarray:
     """kWh in a year that blew wholly from each sector, for mean speeds in m/s with the sector as their last axis."""
     tables = energy_tables(shapes, curve)
-    position = np.minimum(speeds, _FASTEST) / SPEED_STEP
-    below = position.astype(int)
-    entries = below + tables.shape[1] * np.arange(len(shapes))
-    return tables.take(entries) + (position - below) * np.diff(tables.ravel()).take(entries)
+    places = np.ascontiguousarray(np.clip(speeds, 0, _FASTEST) / SPEED_STEP, float)
+    return linear(tables, places.reshape(-1, len(shapes))).reshape(places.shape)
 
 
 def hub_energy(speeds: np.ndarray, rose: WindRose, curve: PowerCurve) -> np.ndarray:

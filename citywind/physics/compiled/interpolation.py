@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from citywind.physics.compiled.jit import float_loop, inlined
+from citywind.physics.compiled.jit import float_loop, inlined, loop
 
 
 @inlined
@@ -53,4 +53,16 @@ def trilinear(table: np.ndarray, rows: np.ndarray, cols: np.ndarray, levels: np.
                 _between(flat[near], flat[near + beside], right), _between(flat[far], flat[far + beside], right), down
             )
             found[point, value] = _between(lower, upper, up)
+    return found
+
+
+@loop
+def linear(tables: np.ndarray, places: np.ndarray) -> np.ndarray:
+    """From tables of (value, node), at a place of (point, value) in each."""
+    found = np.empty(places.shape)
+    for point in range(len(places)):
+        for value in range(len(tables)):
+            below = 0 if np.isnan(places[point, value]) else int(places[point, value])
+            step = tables[value, below + 1] - tables[value, below]
+            found[point, value] = tables[value, below] + (places[point, value] - below) * step
     return found
