@@ -75,6 +75,12 @@ def test_a_rotor_fits_a_roof_that_is_as_wide(width, bearing):
     assert not hold_the_rotor(roof, 1.02 * width)[0]
 
 
+def test_a_courtyard_is_no_room_for_a_rotor():
+    ring_2_m_wide = np.array([shapely.box(0, 0, 30, 30).difference(shapely.box(2, 2, 28, 28))])
+    assert hold_the_rotor(ring_2_m_wide, 2)[0]
+    assert not hold_the_rotor(ring_2_m_wide, 5)[0]
+
+
 @pytest.fixture(scope="module")
 def priced(tmp_path_factory):
     return run_blocks(

@@ -21,7 +21,7 @@ from citywind.settings.stages import Stored
 from citywind.store.surface_tiles import BUILDING, STEPS_PER_METRE
 from citywind.surface.building_labels import BuildingLabels
 
-_PIXELS_AT_A_TIME = 40_000  # whose speeds by sector fit the processor's cache
+_PIXELS_AT_A_TIME = 16_000  # whose speeds by sector fit the processor's cache
 
 
 def _distinct_masts(sitings: list[Siting], roof_mast: float) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
@@ -39,30 +39,33 @@ def _distinct_masts(sitings: list[Siting], roof_mast: float) -> tuple[np.ndarray
 def _cache_file(city: City, tile: Grid, masts: np.ndarray, spreads: np.ndarray) -> Path | None:
     if city.cache is None:
         return None
-    variant = hashlib.sha256(masts.tobytes() + spreads.tobytes()).hexdigest()[:12]
+    variant = hashlib.sha256(np.hstack([masts.ravel(), spreads, _PIXELS_AT_A_TIME]).tobytes()).hexdigest()[:12]
     path = city.cache.folder("shelter", Stored.SHELTER) / f"{city.surface.path(tile).stem}-{variant}"
     for other in set(path.parent.glob(f"{city.surface.path(tile).stem}-{'?' * len(variant)}")) - {path}:
         other.unlink(missing_ok=True)
     return path
 
 
-def wind_over_roofs(
-    city: City, tile: Grid, buildings: BuildingLabels, roof_mast: float, sitings: list[Siting]
-) -> RoofWind:
-    """See `WindModel.roof_wind`."""
+def _search_pixels(
+    wind: RoofScaleWind,
+    tile: Grid,
+    buildings: BuildingLabels,
+    pixels: np.ndarray,
+    roof_mast: float,
+    sitings: list[Siting],
+) -> tuple[np.ndarray, list[np.ndarray], list[np.ndarray]]:
+    """The pixels' mean speeds on the `roof_mast`; those on each siting's masts; and each siting's best spots."""
+    city = wind.city
     window = buildings.window
-    classes, heights_2cm, terrain = buildings.surface
-    wind = RoofScaleWind(city, tile.bounds, buildings.surface, hill_cache(city, "roofs", tile.bounds))
-    pixels = np.flatnonzero(classes[buildings.inner] == BUILDING)
+    _, heights_2cm, terrain = buildings.surface
     masts, mast_of_siting, spreads = _distinct_masts(sitings, roof_mast)
     speeds = np.empty((1 + len(masts), len(pixels)), np.float32)
     places = Places(buildings)
     searches = [BestSpots(places, city.rose, siting.energies, siting.is_allowed) for siting in sitings]
     is_spike = np.isin(pixels, city.surface.marked("spikes", tile), kind="table")
     shape = 1 + 2 * len(masts), len(pixels), city.rose.sectors
-    with cached_shares(
-        _cache_file(city, tile, masts, spreads), partial(wind.on_level_ground, spreads=spreads), shape
-    ) as shares:
+    cache_file = _cache_file(city, tile, masts, spreads)
+    with cached_shares(cache_file, partial(wind.on_level_ground, spreads=spreads), shape) as shares:
         for start in range(0, len(pixels), _PIXELS_AT_A_TIME):
             stop_if_cancelled()
             part = slice(start, start + _PIXELS_AT_A_TIME)
@@ -78,13 +81,22 @@ def wind_over_roofs(
                     expected[layer - 1] *= regional
             for search, mast in zip(searches, mast_of_siting, strict=True):
                 search.consider(RoofPixels(rows, cols, expected[mast], is_spike[part]))
-    with_site = [rows_with_a_site(search.found) for search in searches]
+    return speeds[0], [speeds[1 + mast] for mast in mast_of_siting], [search.found for search in searches]
+
+
+def wind_over_roofs(
+    city: City, tile: Grid, buildings: BuildingLabels, roof_mast: float, sitings: list[Siting]
+) -> RoofWind:
+    """See `WindModel.roof_wind`."""
+    classes, heights_2cm, _ = buildings.surface
+    wind = RoofScaleWind(city, tile.bounds, buildings.surface, hill_cache(city, "roofs", tile.bounds))
+    pixels = np.flatnonzero(classes[buildings.inner] == BUILDING)
+    speeds, at_masts, found = _search_pixels(wind, tile, buildings, pixels, roof_mast, sitings)
+    with_site = [rows_with_a_site(sites) for sites in found]
     hubs = []
-    for siting, search, chosen in zip(sitings, searches, with_site, strict=True):
-        sites = search.found[chosen]
-        roofs = heights_2cm[sites["row"], sites["col"]] / STEPS_PER_METRE
-        hubs.append(hubs_on(buildings, sites, roofs, siting.masts[chosen]))
+    for siting, sites, chosen in zip(sitings, found, with_site, strict=True):
+        best = sites[chosen]
+        roofs = heights_2cm[best["row"], best["col"]] / STEPS_PER_METRE
+        hubs.append(hubs_on(buildings, best, roofs, siting.masts[chosen]))
     at_hubs = wind.at_options(hubs, [siting.rotor_diameter for siting in sitings])
-    at_masts = [speeds[1 + mast] for mast in mast_of_siting]
-    sited = map(Sited, at_masts, [search.found for search in searches], with_site, hubs, at_hubs)
-    return RoofWind(pixels, counted_speeds(city, speeds[0]), list(sited))
+    return RoofWind(pixels, counted_speeds(city, speeds), list(map(Sited, at_masts, found, with_site, hubs, at_hubs)))
