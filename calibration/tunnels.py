@@ -2,7 +2,7 @@
 
     python calibration/tunnels.py EVIDENCE FOLDER
 
-The simulations are kept in FOLDER, so the script resumes. They take about 40 minutes on one core.
+The simulations are kept in FOLDER, so the script resumes. They take about 30 minutes on two cores.
 """
 
 import sys
@@ -42,7 +42,7 @@ def simulating(out: Path, height: float, **settings: Any) -> Callable[..., np.nd
         x, y = np.broadcast_arrays(x, y)
         at = round((x.min() + x.max()) / 2), round((y.min() + y.max()) / 2)
         folder = out / f"{at[0]}-{at[1]}"
-        found = citywind.simulate(results, at=at, height=height, out=folder, workers=1, progress=False, **settings)
+        found = citywind.simulate(results, at=at, height=height, out=folder, progress=False, **settings)
         print(out.name, {name: found[name] for name in ("radius", "resolution")}, flush=True)
         by_sector = read_flow(folder / "flow.nc", x, y, heights)
         if direction is None:
@@ -62,7 +62,7 @@ def agreement(evidence: Path, out: Path) -> pd.DataFrame:
         ).query("height <= building_height + 5"),
         "Behind a row of pines": lambda: measured.trees(evidence, "roof", simulating(out / "pines", 4.5)),
         "The streets of Niigata, mean of 16 directions": lambda: measured.streets(
-            evidence, "roof", simulating(out / "niigata", 15.9, radius=140, resolution=2.5, quick=True)
+            evidence, "roof", simulating(out / "niigata", 15.9, radius=140)
         ),
     }
     rows = {}
