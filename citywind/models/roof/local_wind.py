@@ -29,7 +29,7 @@ from citywind.physics.compiled.wakes import between_the_wakes
 from citywind.physics.hills import HILL_LEVELS
 from citywind.physics.rotor import STRIP_OFFSETS, rotor_equivalent_speed
 from citywind.physics.wakes import Shelter, open_speeds, source_height
-from citywind.store.surface_tiles import BUILDING, STEPS_PER_METRE, Surface
+from citywind.store.surface_tiles import Surface
 
 _ASIDE = 2.0  # m by which a wake's side may lie elsewhere than the model has it
 _STEPS_ASIDE = _ASIDE * np.array([(1, -1, 0, 0), (0, 0, 1, -1)])  # east, and north
@@ -174,9 +174,11 @@ class RoofScaleWind(LocalWind):
         x, y = ((along[:, None] + steps).ravel() for along, steps in zip((hubs.x, hubs.y), _STEPS_ASIDE, strict=True))
         grounds, heights = (values.repeat(_STEPS_ASIDE.shape[1]) for values in (hubs.grounds, hubs.heights))
         pixels = self.window.index(x, y)
-        roofs = self.surface.heights_2cm[pixels] * (self.surface.classes[pixels] == BUILDING) / STEPS_PER_METRE
-        ratios = self._obstacles.shelter(Points(x, y, grounds, roofs, heights[None]), fields=1)[0, 0]
-        ratios[roofs > heights] = np.nan
+        aside = Hubs.over(
+            Surface(self.surface.classes[pixels], self.surface.heights_2cm[pixels], grounds), x, y, heights
+        )
+        ratios = self._obstacles.shelter(Points(*aside[:4], heights[None]), fields=1)[0, 0]
+        ratios[aside.roofs > heights] = np.nan
         return ratios.reshape(len(hubs.x), _STEPS_ASIDE.shape[1], self.city.rose.sectors)
 
     def at_turbines(self, hubs: Hubs, rotor_diameter: float | None) -> HubWind:

@@ -1,6 +1,5 @@
 """The wind over every roof pixel of a tile, and the best spot on each building."""
 
-import hashlib
 from functools import partial
 from pathlib import Path
 
@@ -18,6 +17,7 @@ from citywind.models.roof.shelter_cache import cached_shares
 from citywind.models.sites import hubs_on, rows_with_a_site
 from citywind.progress import stop_if_cancelled
 from citywind.settings.stages import Stored
+from citywind.store.cache import digest
 from citywind.store.surface_tiles import BUILDING, STEPS_PER_METRE
 from citywind.surface.building_labels import BuildingLabels
 
@@ -39,7 +39,7 @@ def _distinct_masts(sitings: list[Siting], roof_mast: float) -> tuple[np.ndarray
 def _cache_file(city: City, tile: Grid, masts: np.ndarray, spreads: np.ndarray) -> Path | None:
     if city.cache is None:
         return None
-    variant = hashlib.sha256(np.hstack([masts.ravel(), spreads, _PIXELS_AT_A_TIME]).tobytes()).hexdigest()[:12]
+    variant = digest(masts, spreads, _PIXELS_AT_A_TIME)  # the file is laid out in batches of that many pixels
     path = city.cache.folder("shelter", Stored.SHELTER) / f"{city.surface.path(tile).stem}-{variant}"
     for other in set(path.parent.glob(f"{city.surface.path(tile).stem}-{'?' * len(variant)}")) - {path}:
         other.unlink(missing_ok=True)
