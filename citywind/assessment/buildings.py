@@ -165,16 +165,15 @@ def gather_buildings(job: RoofJob, rows: pa.Table, tiles: list[Grid], boundary: 
     settings = job.settings
     keys = rows["keys"].to_numpy()
     located = [_locate(job.sites_file(tile, 0), keys) for tile in tiles]
-    outlines = None
-    fits = {}
-    by_option = []
-    for number, option in enumerate(options):
-        gathered = _gather([job.sites_file(tile, number) for tile in tiles], located, len(keys))
-        if outlines is None:  # the same buildings have a site under every option
-            outlines = shapely.from_wkb(rows["geometry"].take(gathered.with_site).to_numpy())
-        if (rotor := option.curve.rotor_diameter) not in fits:
-            fits[rotor] = hold_the_rotor(outlines, rotor)
-        by_option.append(appraised(gathered.best, option, job.model.city.rose, settings, is_wide_enough=fits[rotor]))
+    files = ([job.sites_file(tile, number) for tile in tiles] for number in range(len(options)))
+    found = [_gather(of_option, located, len(keys)) for of_option in files]
+    gathered = found[0]  # the same buildings have a site under every option
+    outlines = shapely.from_wkb(rows["geometry"].take(gathered.with_site).to_numpy())
+    fits = {rotor: hold_the_rotor(outlines, rotor) for rotor in {option.curve.rotor_diameter for option in options}}
+    by_option = [
+        appraised(sites.best, option, job.model.city.rose, settings, is_wide_enough=fits[option.curve.rotor_diameter])
+        for sites, option in zip(found, options, strict=True)
+    ]
     chosen = best_options(by_option)
     numbers = of_the_best(by_option, chosen)
     statuses = _statuses(rows, gathered, numbers, tiles, boundary.shapes if boundary else None)
