@@ -116,7 +116,6 @@ def test_without_lidar_the_published_model_trusts_a_mast_less(tmp_path):
     (tmp_path / "m.csv").write_text(f"x,y,height,wind_speed\n{WEST + 200},{NORTH - 200},80,{1.2 * speed}\n")
     mast_error = np.hypot(np.sqrt(np.pi / 2) * 0.7 / speed, 0.04)
     factor = run(tmp_path, masts=tmp_path / "m.csv", **settings).summary["masts"]["factor"]
-    least, most = (
-        1.2 ** (prior**2 / (prior**2 + mast_error**2)) for prior in (0.1, 0.14)
-    )  # the methods' spread adds to 10%
+    priors = 0.1, 0.14  # the methods' spread adds to 10%
+    least, most = (1.2 ** (prior**2 / (prior**2 + mast_error**2)) for prior in priors)
     assert least < factor < most
